@@ -1,0 +1,1 @@
+"""The science and its types, as pure functions: no database and no files. Private."""

@@ -1,0 +1,79 @@
+"""A source's local clock: which local day and hour each UTC quarter-hour of a year falls in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import holidays
+import numpy as np
+
+from emisbase.models.arrays import Ints
+
+QUARTERS_PER_HOUR = 4
+SUNDAY = 6
+_QUARTERS_PER_DAY = 24 * QUARTERS_PER_HOUR
+
+
+@dataclass(frozen=True)
+class Clock:
+    """`calendar` names the public holidays that count as Sundays: a country ('ES') or a subdivision ('ES-MD')."""
+
+    timezone: str
+    calendar: str | None = None
+
+
+@dataclass(frozen=True)
+class LocalYear:
+    """Local readings for each UTC quarter-hour of a year. `day` counts from 1 January, and is -1 the evening before."""
+
+    day: Ints
+    month: Ints
+    weekday: Ints
+    hour: Ints
+
+
+def hours_in_year(year: int) -> int:
+    return (datetime(year + 1, 1, 1) - datetime(year, 1, 1)).days * 24
+
+
+def has_holidays(calendar: str) -> bool:
+    country, _, subdivision = calendar.partition("-")
+    known = holidays.list_supported_countries().get(country)
+    return known is not None and (not subdivision or subdivision in known)
+
+
+@lru_cache(maxsize=128)
+def local_year(clock: Clock, year: int, standard_time: bool = False) -> LocalYear:
+    offsets = _offsets_minutes(clock.timezone, year, standard_time)
+    minutes = 15 * np.arange(len(offsets)) + offsets
+    day = minutes // 1440
+    dates = np.datetime64(f"{year:04d}-01-01") + day
+    weekday = (dates.astype(np.int64) + 3) % 7
+    if clock.calendar and has_holidays(clock.calendar):
+        country, _, subdivision = clock.calendar.partition("-")
+        days_off = holidays.country_holidays(country, subdiv=subdivision or None, years=range(year - 1, year + 2))
+        weekday[np.isin(dates, np.array(list(days_off), "datetime64[D]"))] = SUNDAY
+    return LocalYear(day, dates.astype("datetime64[M]").astype(np.int64) % 12, weekday, minutes % 1440 // 60)
+
+
+def _offsets_minutes(timezone: str, year: int, standard_time: bool) -> Ints:
+    """Local time less UTC for each quarter-hour. Only days on which the offset changes are read in full."""
+    zone, start = ZoneInfo(timezone), datetime(year, 1, 1, tzinfo=UTC)
+
+    def offset_and_saving(quarter: int) -> tuple[int, int]:
+        local = (start + timedelta(minutes=15 * quarter)).astimezone(zone)
+        minute = timedelta(minutes=1)
+        return (local.utcoffset() or timedelta()) // minute, (local.dst() or timedelta()) // minute
+
+    days = hours_in_year(year) // 24
+    midnights = np.array([offset_and_saving(day * _QUARTERS_PER_DAY) for day in range(days + 1)])
+    readings = np.repeat(midnights[:-1], _QUARTERS_PER_DAY, axis=0)
+    for day in np.flatnonzero(np.diff(midnights, axis=0).any(axis=1)):
+        for quarter in range(day * _QUARTERS_PER_DAY, (day + 1) * _QUARTERS_PER_DAY):
+            readings[quarter] = offset_and_saving(quarter)
+    offset, saving = readings.T
+    # Ireland's winter is recorded as a negative saving; standard time is the winter clock there too.
+    return offset - (saving - min(saving.min(), 0)) if standard_time else offset

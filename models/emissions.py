@@ -1,0 +1,97 @@
+"""The interface between sources and writers: hourly amounts of each species, a few hours at a time."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from emisbase.models.arrays import Floats, Hours, Ints
+from emisbase.models.speciation import Factor
+
+
+@dataclass(frozen=True)
+class Account:
+    """Mass that shares a sector, a pollutant and a speciation. `held` is the share of it that reaches the file."""
+
+    sector: str
+    pollutant: str
+    factors: tuple[Factor, ...]
+    held: float = 1.0
+
+
+class Patch(NamedTuple):
+    """Amounts (mol or g per hour) in some cells of one layer. `cells` ascend, and `amounts` is (hour, cell)."""
+
+    cells: Ints
+    amounts: Floats
+
+
+Rates = Callable[[str, int], Patch | None]
+"""From a species and a layer to its patch, or None where nothing is emitted. Several threads may call it at once."""
+
+
+class Emitter(Protocol):
+    """A group of sources. A sector that depends on the hour's speed or weather implements this itself."""
+
+    @property
+    def accounts(self) -> Sequence[Account]: ...
+
+    def period_kg(self, hours: Hours) -> Floats:
+        """Each account's mass on the grid in these hours. Files are checked against it."""
+
+    def rates(self, hours: Hours, summed: bool = False) -> Rates:
+        """If `summed`, patches have one row: the total of all these hours."""
+
+    def of_sector(self, sector: str) -> Emitter: ...
+
+
+@dataclass(frozen=True)
+class Emissions:
+    """The sum of several emitters."""
+
+    emitters: Sequence[Emitter]
+
+    @property
+    def accounts(self) -> list[Account]:
+        return [account for emitter in self.emitters for account in emitter.accounts]
+
+    @property
+    def sectors(self) -> list[str]:
+        return sorted({account.sector for account in self.accounts})
+
+    def period_kg(self, hours: Hours) -> Floats:
+        return np.concatenate([np.zeros(0), *(emitter.period_kg(hours) for emitter in self.emitters)])
+
+    def of_sector(self, sector: str) -> Emissions:
+        return Emissions([emitter.of_sector(sector) for emitter in self.emitters])
+
+    def rates(self, hours: Hours, summed: bool = False) -> Rates:
+        each = [emitter.rates(hours, summed) for emitter in self.emitters if emitter.accounts]
+        return lambda species, layer: added([rates(species, layer) for rates in each])
+
+
+def added(patches: Sequence[Patch | None]) -> Patch | None:
+    present = [patch for patch in patches if patch is not None]
+    if len(present) <= 1:
+        return present[0] if present else None
+    used = np.zeros(max(patch.cells.max(initial=0) for patch in present) + 1, bool)
+    for patch in present:
+        used[patch.cells] = True
+    cells, position = np.flatnonzero(used), np.cumsum(used) - 1
+    amounts = np.zeros((len(cells), len(present[0].amounts)))
+    for patch in present:
+        amounts[position[patch.cells]] += patch.amounts.T
+    return Patch(cells, amounts.T)
+
+
+def species_totals(accounts: Sequence[Account], mass_kg: Floats) -> dict[str, float]:
+    """The moles or grams of each species that the accounts' masses come to."""
+    totals: dict[str, float] = defaultdict(float)
+    for account, kg in zip(accounts, mass_kg, strict=True):
+        for factor in account.factors:
+            totals[factor.species] += 1000 * kg * factor.per_g
+    return dict(totals)

@@ -1,0 +1,97 @@
+"""The two ways a command fails: bad input (exit status 2) and everything else (1)."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+MOST_PROBLEMS_SHOWN = 40
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in the user's input: where it is, what is wrong, and how to mend it."""
+
+    file: str
+    message: str
+    remedy: str
+    row: int | None = None
+
+    def __str__(self) -> str:
+        place = self.file if self.row is None else f"{self.file}, row {self.row}"
+        return f"{place}: {self.message}. {self.remedy}"
+
+
+class EmisbaseError(Exception):
+    """A failure that emisbase can explain."""
+
+
+class InputError(EmisbaseError):
+    """Bad input. Nothing stored was changed."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = list(dict.fromkeys(problems))
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
+        if len(self.problems) > MOST_PROBLEMS_SHOWN:
+            lines.append(f"... and {len(self.problems) - MOST_PROBLEMS_SHOWN} more")
+        return "\n".join(lines)
+
+
+class MassBalanceError(EmisbaseError):
+    """Mass was lost or gained on the way, so the result was not kept."""
+
+
+class BadValue(ValueError):
+    """A value that cannot be used; whoever catches it knows the file and row."""
+
+    def __init__(self, message: str, remedy: str) -> None:
+        super().__init__(message, remedy)
+        self.message = message
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.message}. {self.remedy}"
+
+
+class Problems:
+    """Collects faults, so that the user sees all of them at once."""
+
+    def __init__(self) -> None:
+        self.found: list[Problem] = []
+
+    def add(self, file: str, message: str, remedy: str, row: int | None = None) -> None:
+        self.found.append(Problem(file, message, remedy, row))
+
+    @contextmanager
+    def collecting(self, file: str, row: int | None = None) -> Iterator[None]:
+        """Record what the block raises, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.found.extend(error.problems)
+        except BadValue as error:
+            self.add(file, error.message, error.remedy, row)
+
+    def raise_if_any(self) -> None:
+        if self.found:
+            raise InputError(*self.found)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence that names the nearest known word, or lists the choices."""
+    by_folded = {choice.casefold(): choice for choice in known}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    if nearest:
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    return f"Known: {some(sorted(by_folded.values()), 20)}." if by_folded else "None is defined."
+
+
+def some(items: Iterable[object], most: int = 6) -> str:
+    """The first few items as a list in words."""
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

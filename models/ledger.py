@@ -1,0 +1,83 @@
+"""The mass ledger: from annual mass to what a file holds, by sector and pollutant."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from emisbase.models.arrays import Floats
+from emisbase.models.emissions import Account, species_totals
+from emisbase.models.errors import MassBalanceError
+
+DATABASE_TOLERANCE = 1e-9
+FILE_TOLERANCE = 1e-6
+
+
+@dataclass
+class Balance:
+    """The first three are per year. `left_out_kg` is the part of `period_kg` that the mechanism has no species for."""
+
+    annual_kg: float = 0.0
+    in_domain_kg: float = 0.0
+    outside_domain_kg: float = 0.0
+    period_kg: float = 0.0
+    written_kg: float = 0.0
+    left_out_kg: float = 0.0
+
+
+def _agree(found: float, expected: float, tolerance: float) -> bool:
+    return abs(found - expected) <= tolerance * abs(expected) + 1e-30
+
+
+def check_file(
+    file: str, accounts: Sequence[Account], period_kg: Floats, found: Mapping[str, float]
+) -> dict[str, float]:
+    """Compare the species totals read back from a file with what it should hold, which is returned."""
+    expected = species_totals(accounts, period_kg)
+    for species in expected.keys() | found.keys():
+        if not _agree(found.get(species, 0.0), expected.get(species, 0.0), FILE_TOLERANCE):
+            raise MassBalanceError(
+                f"{file} holds {found.get(species, 0.0):.9g} of {species} instead of "
+                f"{expected.get(species, 0.0):.9g}, so it was not kept."
+            )
+    return expected
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.balances: dict[tuple[str, str], Balance] = defaultdict(Balance)
+        self.unselected_kg: dict[tuple[str, str], float] = defaultdict(float)
+
+    def set_aside(self) -> list[tuple[str, str, str, str, float]]:
+        """Sector, pollutant, reason, span and mass of everything that is not in the files."""
+        entries = [(*key, "not selected by the job", "year", kg) for key, kg in self.unselected_kg.items()]
+        for key, balance in self.balances.items():
+            entries.append((*key, "outside the grid", "year", balance.outside_domain_kg))
+            entries.append((*key, "not in the mechanism", "period", balance.left_out_kg))
+        return [(*entry[:4], float(entry[4])) for entry in entries if entry[4] > 0]
+
+    def book_unselected(self, key: tuple[str, str], whole_kg: float) -> None:
+        """Enter what the job leaves of a sector's and pollutant's whole annual mass."""
+        selected_kg = self.balances[key].annual_kg if key in self.balances else 0.0
+        if not _agree(selected_kg, whole_kg, DATABASE_TOLERANCE):
+            self.unselected_kg[key] = whole_kg - selected_kg
+
+    def check_placed(self) -> None:
+        """Every kilogram of the year is either on the grid or known to be outside it."""
+        for (sector, pollutant), balance in self.balances.items():
+            placed = balance.in_domain_kg + balance.outside_domain_kg
+            if not _agree(placed, balance.annual_kg, DATABASE_TOLERANCE):
+                raise MassBalanceError(
+                    f"Sector {sector} has {balance.annual_kg!r} kg of {pollutant}, but {placed!r} kg were placed."
+                )
+
+    def book_file(self, file: str, accounts: Sequence[Account], period_kg: Floats, found: Mapping[str, float]) -> None:
+        """Check a file, and book its mass."""
+        expected = check_file(file, accounts, period_kg, found)
+        for account, kg in zip(accounts, period_kg, strict=True):
+            arrived = [found[item.species] / expected[item.species] for item in account.factors if item.per_g * kg]
+            balance = self.balances[account.sector, account.pollutant]
+            balance.period_kg += kg
+            balance.written_kg += kg * account.held * (sum(arrived) / len(arrived) if arrived else 1.0)
+            balance.left_out_kg += kg * (1 - account.held)
