@@ -1,0 +1,1 @@
+"""The private server, connections, tables, migrations and queries. Private."""

@@ -1,0 +1,175 @@
+"""The private PostgreSQL server: one per user, on a Unix socket in a folder that only its owner can enter."""
+
+from __future__ import annotations
+
+import fcntl
+import hashlib
+import os
+import pwd
+import shutil
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import quote
+
+import platformdirs
+import psycopg
+
+from emisbase.db.binaries import server_folder
+from emisbase.models.errors import EmisbaseError, InputError, Problem
+from emisbase.models.journal import LOGGER
+
+NAME = "emisbase"
+_SOCKET = ".s.PGSQL.5432"
+_LONGEST_SOCKET_PATH = 103  # macOS; Linux allows 107
+_START_PATIENCE_S = 120
+_SETTINGS = """
+listen_addresses = ''
+port = 5432
+unix_socket_permissions = 0700
+timezone = 'UTC'
+shared_buffers = 256MB
+max_wal_size = 4GB
+"""
+
+
+def default_home() -> Path:
+    if chosen := os.environ.get("EMISBASE_HOME"):
+        return Path(chosen).expanduser().resolve()
+    # PostgreSQL refuses to run as root, and no other user can enter root's home.
+    return Path("/var/lib") / NAME if os.geteuid() == 0 else platformdirs.user_data_path(NAME)
+
+
+def _unprivileged_user() -> pwd.struct_passwd:
+    try:
+        return pwd.getpwnam("postgres")
+    except KeyError:
+        return pwd.getpwnam("nobody")
+
+
+class PrivateServer:
+    def __init__(self, home: Path | None = None) -> None:
+        self.home = home or default_home()
+        self._folder = self.home / "server"
+        self._data = self._folder / "data"
+        self._log = self._folder / "server.log"
+        self._owner = pwd.getpwuid(os.geteuid()) if os.geteuid() else _unprivileged_user()
+        self._sockets = self._folder
+        if len(os.fsencode(self._folder / _SOCKET)) > _LONGEST_SOCKET_PATH:
+            self._sockets = Path("/tmp") / f"{NAME}-{hashlib.sha256(os.fsencode(self.home)).hexdigest()[:16]}"
+
+    def url(self, database: str = NAME) -> str:
+        return f"postgresql://{NAME}@/{database}?host={quote(str(self._sockets))}&port=5432"
+
+    def start(self) -> None:
+        """Create and start the server as far as that is still needed."""
+        with self._alone():
+            if not self._data.exists():
+                self._create_cluster()
+            if not self._answers():
+                self._launch()
+            with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+                if not connection.execute("SELECT FROM pg_database WHERE datname = 'emisbase'").rowcount:
+                    connection.execute("CREATE DATABASE emisbase")
+
+    def stop(self) -> bool:
+        """Returns whether it was running."""
+        if not self._data.exists():
+            return False
+        with self._alone():
+            running = self._run("pg_ctl", "status", "-D", self._data, check=False)
+            if running:
+                self._run("pg_ctl", "stop", "-D", self._data, "-m", "fast", "-w")
+            return running
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """Prepare the folders, and keep other emisbase processes from starting or stopping the server meanwhile."""
+        try:
+            self.home.mkdir(parents=True, exist_ok=True)
+            if os.geteuid() == 0:
+                self._open_the_way()
+            for folder in (self._folder, self._sockets):
+                self._make_private(folder)
+            descriptor = os.open(self.home, os.O_RDONLY)
+        except OSError as error:
+            raise self._bad_home(f"cannot use {error.filename}: {error.strerror}") from error
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            yield
+        finally:
+            os.close(descriptor)
+
+    def _open_the_way(self) -> None:
+        for parent in self.home.parents:
+            status = parent.stat()
+            if not status.st_mode & 0o001 and status.st_uid != self._owner.pw_uid:
+                raise self._bad_home(f"the server runs as '{self._owner.pw_name}', who cannot enter {parent}")
+        self.home.chmod(self.home.stat().st_mode | 0o001)
+
+    def _make_private(self, folder: Path) -> None:
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+        if folder.is_symlink() or status.st_uid not in (os.geteuid(), self._owner.pw_uid):
+            raise self._bad_home(f"{folder} belongs to another user")
+        if status.st_uid != self._owner.pw_uid:
+            os.chown(folder, self._owner.pw_uid, self._owner.pw_gid)
+        folder.chmod(0o700)
+
+    def _bad_home(self, message: str) -> InputError:
+        return InputError(Problem(f"EMISBASE_HOME ({self.home})", message, "Set EMISBASE_HOME to another folder."))
+
+    def _create_cluster(self) -> None:
+        LOGGER.info("Creating a private database in %s", self.home)
+        unfinished = self._folder / "data.new"
+        shutil.rmtree(unfinished, ignore_errors=True)
+        self._run("initdb", "-D", unfinished, "-U", NAME, "--auth=trust", "--encoding=UTF8", "--locale=C")
+        with (unfinished / "postgresql.conf").open("a", encoding="utf-8") as settings:
+            settings.write(_SETTINGS)
+        unfinished.rename(self._data)
+
+    def _launch(self) -> None:
+        # A file, not a command-line option, because pg_ctl passes options through a shell.
+        socket_setting = str(self._sockets).replace("\\", "\\\\").replace("'", "''").replace('"', '""')
+        automatic = self._data / "postgresql.auto.conf"
+        kept = [line for line in automatic.read_text("utf-8").splitlines() if not line.startswith("unix_socket_dir")]
+        automatic.write_text("\n".join([*kept, f"unix_socket_directories = '\"{socket_setting}\"'\n"]), "utf-8")
+        deadline = time.monotonic() + _START_PATIENCE_S
+        # A server that is recovering or shutting down holds the folder for a while without answering.
+        while not self._answers():
+            if not self._run("pg_ctl", "status", "-D", self._data, check=False):
+                self._run("pg_ctl", "start", "-D", self._data, "-l", self._log, "-w", "-t", _START_PATIENCE_S)
+            elif time.monotonic() > deadline:
+                raise EmisbaseError(f"The private server runs but does not answer. See {self._log}.")
+            else:
+                time.sleep(0.2)
+
+    def _answers(self) -> bool:
+        try:
+            psycopg.connect(self.url("postgres"), connect_timeout=10).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+    def _run(self, program: str, *arguments: object, check: bool = True) -> bool:
+        version = self._data / "PG_VERSION"
+        folder = server_folder(version.read_text().strip() if version.exists() else None)
+        as_root = os.geteuid() == 0
+        done = subprocess.run(
+            [str(folder / program), *map(str, arguments)],
+            user=self._owner.pw_uid if as_root else None,
+            group=self._owner.pw_gid if as_root else None,
+            extra_groups=[] if as_root else None,
+            cwd=self._folder,
+            env={name: value for name, value in os.environ.items() if not name.startswith("PG")} | {"LC_ALL": "C"},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            start_new_session=True,
+        )
+        if check and done.returncode:
+            log = self._log.read_text(errors="replace").splitlines()[-5:] if self._log.exists() else []
+            raise EmisbaseError("\n".join([f"{program} failed: {done.stderr.strip()}", *log]))
+        return done.returncode == 0

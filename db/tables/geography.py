@@ -1,0 +1,58 @@
+"""Schema `core`: the region tree that a release uses."""
+
+import sqlalchemy as sa
+
+from emisbase.db.tables.base import BOOL, TEXT, TEXTS, column, geometry, identity, link, table
+
+table(
+    "core.geography",
+    "A set of region datasets joined into one tree. Releases with the same regions share it",
+    identity(),
+    column("key", TEXT, "SHA-256 of the datasets' keys"),
+    column("notes", TEXTS, "What was inferred, as [level, text] pairs"),
+    sa.UniqueConstraint("key"),
+)
+
+table(
+    "core.region",
+    "Regions with their place in the tree",
+    link("geography_id", "core.geography.id", "The tree", key=True, owner=True),
+    column("code", TEXT, "The region's code", key=True),
+    column("name", TEXT, "Its name", null=True),
+    column("country", TEXT, "ISO 3166 two-letter code", null=True),
+    column("lineage", TEXTS, "The code, then its parents"),
+    geometry("MULTIPOLYGON", "Its outline, joined with its children's"),
+)
+
+table(
+    "core.region_alias",
+    "Every spelling by which inputs may name a region",
+    column("geography_id", sa.Integer, "The tree", key=True),
+    column("alias", TEXT, "A spelling, in upper case", key=True),
+    column("region", TEXT, "The region's code"),
+    sa.ForeignKeyConstraint(
+        ["geography_id", "region"], ["core.region.geography_id", "core.region.code"], ondelete="CASCADE"
+    ),
+)
+
+table(
+    "core.part",
+    "The pieces that regions are made of: each lies in one finest region and one time zone",
+    identity(),
+    link("geography_id", "core.geography.id", "The tree", owner=True),
+    column("region", TEXT, "The finest region that holds it"),
+    column("lineage", TEXTS, "That region, then its parents"),
+    column("timezone", TEXT, "IANA time zone"),
+    column("calendar", TEXT, "Country or subdivision whose public holidays it keeps", null=True),
+    column("sliver", BOOL, "True where it is only a mismatch between a parent's outline and its children's"),
+    geometry("MULTIPOLYGON", "Its outline"),
+)
+
+table(
+    "core.shard",
+    "Parts cut into small polygons, at most one degree across, for quick intersections",
+    link("part_id", "core.part.id", "The part", owner=True),
+    link("geography_id", "core.geography.id", "The tree", owner=True),
+    geometry("POLYGON", "Its outline"),
+    sa.Index("ix_core_shard_geom", "geom", postgresql_using="gist"),
+)

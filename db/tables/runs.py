@@ -1,0 +1,48 @@
+"""Schema `core`: the record of each export, and its mass ledger."""
+
+from emisbase.db.tables.base import FLOAT, JSON, TEXT, TEXTS, TIME, column, created, identity, in_release, link, table
+
+table(
+    "core.run",
+    "One finished export job",
+    identity(),
+    in_release(),
+    column("job", TEXT, "The job's name"),
+    column("settings", JSON, "The job and its grid"),
+    column("versions", JSON, "Versions of emisbase and of what it rests on"),
+    column("outputs", TEXTS, "The files written"),
+    column("notes", TEXTS, "What the run reported, as [level, text] pairs"),
+    column("started_at", TIME, "When it began"),
+    created("finished_at", "When it ended"),
+)
+
+table(
+    "core.ledger",
+    "Where each run's mass went",
+    link("run_id", "core.run.id", "The run", key=True, owner=True),
+    column("sector", TEXT, "GNFR letter", key=True),
+    column("pollutant", TEXT, "Standard pollutant name", key=True),
+    column("annual_kg", FLOAT, "Mass per year of the sources that the job selects"),
+    column("in_domain_kg", FLOAT, "Part of it on the grid"),
+    column("outside_domain_kg", FLOAT, "Part of it outside the grid"),
+    column("period_kg", FLOAT, "Mass on the grid in the job's hours"),
+    column("written_kg", FLOAT, "Part of that found in the files on reading them back"),
+)
+
+table(
+    "core.set_aside",
+    "Mass that was knowingly left out of a release or of a run",
+    in_release(),
+    link("run_id", "core.run.id", "The run; null where it concerns the release", null=True, owner=True),
+    column("sector", TEXT, "GNFR letter"),
+    column("pollutant", TEXT, "Standard pollutant name"),
+    column("reason", TEXT, "Why"),
+    column("per", TEXT, "year, or period for the job's hours"),
+    column("mass_kg", FLOAT, "How much"),
+)
+
+table(
+    "core.program",
+    "Which edition of the views and functions is installed",
+    column("key", TEXT, "SHA-256 of their SQL", key=True),
+)

@@ -1,0 +1,45 @@
+-- Sets `new_source.coarse_share` for PM10, and gives the places where PM2.5 exceeds PM10.
+-- Coarse mass is first PM10 less PM2.5 source by source. Sources under one outermost total form a pool, whose coarse
+-- mass is then scaled to the pool's own difference: a facility that reports only PM10 would otherwise add to it.
+CREATE TEMP TABLE particles ON COMMIT DROP AS
+WITH pooled AS (
+    SELECT source.id, source.pollutant, source.mass_kg,
+        concat_ws(' ', source.region, source.nodes[1], source.method, plant.file, plant.facility) AS twin,
+        coalesce(outermost.pool, concat_ws(' ', source.region, source.nodes[1], plant.facility)) AS pool
+    FROM new_source AS source
+    LEFT JOIN plant ON plant.id = source.plant_id
+    LEFT JOIN (
+        SELECT DISTINCT ON (inside.id) inside.id, total.region || ' ' || total.nodes[1] AS pool
+        FROM new_source AS inside
+        LEFT JOIN reported AS own ON own.id = inside.total_id
+        CROSS JOIN unnest(inside.lineage) AS up_region
+        CROSS JOIN unnest(coalesce(own.nodes, inside.nodes)) AS up_node
+        JOIN reported AS total ON (total.region, total.nodes[1]) = (up_region, up_node)
+        WHERE inside.pollutant IN ('PM10', 'PM2_5') AND total.pollutant IN ('PM10', 'PM2_5')
+        ORDER BY inside.id, cardinality(total.lineage) + cardinality(total.nodes), total.id
+    ) AS outermost ON outermost.id = source.id
+    WHERE source.pollutant IN ('PM10', 'PM2_5')
+)
+SELECT pool, array_agg(id) FILTER (WHERE pollutant = 'PM10') AS pm10_ids,
+    coalesce(sum(mass_kg) FILTER (WHERE pollutant = 'PM10'), 0) AS pm10_kg,
+    coalesce(sum(mass_kg) FILTER (WHERE pollutant = 'PM2_5'), 0) AS fine_kg
+FROM pooled
+GROUP BY pool, twin;
+
+UPDATE new_source SET coarse_share = shares.coarse_share
+FROM (
+    SELECT pm10_ids, coalesce(
+        greatest(pm10_kg - fine_kg, 0) / nullif(pm10_kg, 0) * greatest(sum(pm10_kg - fine_kg) OVER one, 0)
+            / nullif(sum(greatest(pm10_kg - fine_kg, 0)) OVER one, 0),
+        0
+    ) AS coarse_share
+    FROM particles
+    WINDOW one AS (PARTITION BY pool)
+) AS shares, unnest(shares.pm10_ids) AS pm10_id
+WHERE new_source.id = pm10_id;
+
+SELECT pool, sum(pm10_kg) AS pm10_kg, sum(fine_kg) AS fine_kg
+FROM particles
+GROUP BY pool
+HAVING sum(fine_kg) > sum(pm10_kg) * (1 + 1e-9) AND count(pm10_ids) > 0
+ORDER BY pool;

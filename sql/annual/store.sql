@@ -1,0 +1,16 @@
+-- Copies `new_source` to core.source. A total that facilities or finer totals use up leaves no row; a reported zero does.
+DELETE FROM new_source AS source
+USING reported
+WHERE reported.id = source.total_id AND source.plant_id IS NULL AND source.mass_kg = 0 AND reported.mass_kg > 0;
+
+INSERT INTO core.source (id, release_id, region, sector, category, pollutant, method, mass_kg, coarse_share, facility_id)
+SELECT id, %(release)s, region, sector, category, pollutant, method, mass_kg, coarse_share, plant_id FROM new_source;
+
+ANALYZE core.source;
+
+-- The sources of each total must add up to it.
+SELECT total.region, total.sector, total.pollutant, total.net_kg, coalesce(sum(source.mass_kg), 0) AS found_kg
+FROM reported AS total
+LEFT JOIN new_source AS source ON source.total_id = total.id
+GROUP BY total.id, 1, 2, 3, 4
+HAVING abs(coalesce(sum(source.mass_kg), 0) - total.net_kg) > 1e-9 * total.net_kg;

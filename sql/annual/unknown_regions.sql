@@ -1,0 +1,16 @@
+-- Reads `reported`, `plant` and the user's assignments. Gives each region code that the regions lack, once per file.
+SELECT file, written_region AS region, min(line) AS line, count(DISTINCT line) AS rows
+FROM (
+    SELECT file, line, written_region FROM reported WHERE region IS NULL
+    UNION ALL
+    SELECT file, line, written_region FROM plant WHERE region IS NULL AND written_region IS NOT NULL
+    UNION ALL
+    SELECT used.file, assignment.line, assignment.region
+    FROM core.release_dataset AS used
+    JOIN input.assignment USING (dataset_id)
+    WHERE used.release_id = %(release)s AND assignment.tier = 2 AND assignment.region IS NOT NULL AND NOT EXISTS (
+        SELECT FROM core.region_alias WHERE geography_id = %(geography)s AND alias = upper(assignment.region)
+    )
+) AS unknown
+GROUP BY 1, 2
+ORDER BY 1, 3;

@@ -1,0 +1,9 @@
+-- Gives the release's files of totals or facilities that hold no row for its year.
+SELECT used.file, min(year) AS first, max(year) AS last
+FROM core.release_dataset AS used
+JOIN (
+    SELECT dataset_id, year FROM input.total UNION ALL SELECT dataset_id, year FROM input.facility
+) AS dated USING (dataset_id)
+WHERE used.release_id = %(release)s
+GROUP BY 1
+HAVING NOT bool_or(coalesce(year, %(year)s) = %(year)s);

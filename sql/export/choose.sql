@@ -1,0 +1,15 @@
+-- Makes the temporary table `chosen`: the release's portions, marked by whether the job's sectors, categories and
+-- pollutants take them in. A null list takes everything.
+CREATE TEMP TABLE chosen ON COMMIT DROP AS
+SELECT portion.id, portion.source_id, portion.profile_set_id, portion.timezone, portion.calendar, portion.part_ids,
+    sector.gnfr, source.region, source.pollutant, source.mass_kg, source.coarse_share, source.facility_id,
+    coalesce(sector.lineage && %(sectors)s::text[], true)
+        AND coalesce(source.pollutant = ANY (%(pollutants)s::text[]), true)
+        AND coalesce(array_remove(lower(source.category) || lower(sector.lineage::text)::text[], NULL)
+            && %(categories)s::text[], true) AS wanted
+FROM core.source
+JOIN core.portion ON portion.source_id = source.id
+JOIN input.sector ON sector.code = source.sector
+WHERE source.release_id = %(release)s;
+
+ANALYZE chosen;

@@ -1,0 +1,10 @@
+-- Reads `piece`. Fills `cut` for points.
+INSERT INTO cut
+SELECT part_id, coalesce(cache.cell(ST_X(point), ST_Y(point), %(nx)s, %(ny)s, %(circles)s), -1), sum(amount)
+FROM (
+    SELECT part_id, amount, CASE WHEN geom && ANY (%(reach)s::geometry[])
+        THEN cache.to_cell_space(geom, %(srid)s, %(x0)s, %(y0)s, %(dx)s, %(dy)s, %(nx)s, %(period)s) END AS point
+    FROM piece
+    OFFSET 0
+) AS placed
+GROUP BY 1, 2;

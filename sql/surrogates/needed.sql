@@ -1,0 +1,11 @@
+-- Gives the proxy datasets that the release's rules could spread a total by.
+SELECT proxy.*, dataset.key
+FROM core.release_dataset AS used
+JOIN input.proxy USING (dataset_id)
+JOIN input.dataset ON dataset.id = used.dataset_id
+WHERE used.release_id = %(release)s AND proxy.name IN (
+    SELECT term.proxy
+    FROM core.choice JOIN core.proxy_term AS term ON (term.release_id, term.rule) = (choice.release_id, choice.profile)
+    WHERE choice.release_id = %(release)s AND choice.role = 'proxy'
+)
+ORDER BY proxy.shape <> 'pixels', proxy.name, proxy.dataset_id;

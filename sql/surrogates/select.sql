@@ -1,0 +1,14 @@
+-- Trims `piece` to the job's polygon, if it has one. A piece keeps the share of its area or length that lies inside.
+DELETE FROM piece WHERE %(polygon)s::geometry IS NOT NULL AND NOT ST_Intersects(%(polygon)s::geometry, geom);
+
+WITH astride AS (
+    DELETE FROM piece WHERE NOT ST_Covers(%(polygon)s::geometry, geom) RETURNING *
+)
+INSERT INTO piece (part_id, amount, geom)
+SELECT part_id, amount * share, inside.geom
+FROM astride,
+    ST_Dump(ST_CollectionExtract(ST_Intersection(%(polygon)s::geometry, astride.geom), ST_Dimension(astride.geom) + 1)) AS inside,
+    LATERAL (SELECT CASE WHEN ST_Dimension(astride.geom) = 2
+        THEN cache.true_area(inside.geom) / nullif(cache.true_area(astride.geom), 0)
+        ELSE ST_Length(inside.geom) / nullif(ST_Length(astride.geom), 0) END) AS kept (share)
+WHERE share > 0;

@@ -1,0 +1,37 @@
+-- Where the mass of the current releases went.
+
+CREATE OR REPLACE VIEW report.mass_balance AS
+SELECT inventory.name AS inventory, run.id AS run_id, run.job, ledger.sector, ledger.pollutant,
+    ledger.annual_kg, ledger.in_domain_kg, ledger.outside_domain_kg, ledger.period_kg, ledger.written_kg
+FROM core.inventory
+JOIN core.run USING (release_id)
+JOIN core.ledger ON ledger.run_id = run.id;
+
+COMMENT ON VIEW report.mass_balance IS 'The ledger of every run of the current releases';
+COMMENT ON COLUMN report.mass_balance.inventory IS 'The inventory''s name';
+COMMENT ON COLUMN report.mass_balance.run_id IS 'One per exported job; later runs have higher numbers';
+COMMENT ON COLUMN report.mass_balance.job IS 'The job''s name';
+COMMENT ON COLUMN report.mass_balance.sector IS 'GNFR letter';
+COMMENT ON COLUMN report.mass_balance.pollutant IS 'Standard pollutant name';
+COMMENT ON COLUMN report.mass_balance.annual_kg IS 'Mass per year of the sources that the job selects';
+COMMENT ON COLUMN report.mass_balance.in_domain_kg IS 'Part of it on the grid';
+COMMENT ON COLUMN report.mass_balance.outside_domain_kg IS 'Part of it outside the grid';
+COMMENT ON COLUMN report.mass_balance.period_kg IS 'Mass on the grid in the job''s hours';
+COMMENT ON COLUMN report.mass_balance.written_kg IS 'Part of that found in the files on reading them back';
+
+CREATE OR REPLACE VIEW report.set_aside AS
+SELECT inventory.name AS inventory, aside.run_id, run.job, aside.sector, aside.pollutant, aside.reason, aside.per,
+    aside.mass_kg
+FROM core.inventory
+JOIN core.set_aside AS aside USING (release_id)
+LEFT JOIN core.run ON run.id = aside.run_id;
+
+COMMENT ON VIEW report.set_aside IS 'Mass knowingly left out of the current releases and of their runs';
+COMMENT ON COLUMN report.set_aside.inventory IS 'The inventory''s name';
+COMMENT ON COLUMN report.set_aside.run_id IS 'The run; null where the load left it out';
+COMMENT ON COLUMN report.set_aside.job IS 'That run''s job';
+COMMENT ON COLUMN report.set_aside.sector IS 'GNFR letter';
+COMMENT ON COLUMN report.set_aside.pollutant IS 'Standard pollutant name';
+COMMENT ON COLUMN report.set_aside.reason IS 'Why it was left out';
+COMMENT ON COLUMN report.set_aside.per IS 'year, or period for the job''s hours';
+COMMENT ON COLUMN report.set_aside.mass_kg IS 'How much';

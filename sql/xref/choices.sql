@@ -1,0 +1,34 @@
+-- Reads core.profile_set and core.rule. Makes core.choice, and gives the user's rules that fit no source.
+-- In each role the rule of highest precedence wins, and a source's own ID beats every rule.
+CREATE TEMP TABLE fitting ON COMMIT DROP AS
+SELECT profile_set.id AS profile_set_id, rule.role, rule.profile, rule.precedence, rule.id AS rule_id
+FROM core.profile_set
+JOIN input.sector ON sector.code = profile_set.sector
+LEFT JOIN core.region AS place ON place.geography_id = %(geography)s AND place.code = profile_set.region
+LEFT JOIN core.region AS whole ON whole.geography_id = %(geography)s AND whole.code = profile_set.proxy_region
+CROSS JOIN unnest(sector.lineage || ''::text) AS up_sector
+CROSS JOIN unnest(place.lineage || ''::text) AS up_region
+JOIN core.rule ON (coalesce(rule.sector, ''), coalesce(rule.region, '')) = (up_sector, up_region)
+WHERE profile_set.release_id = %(release)s AND rule.release_id = %(release)s
+    AND (rule.category IS NULL OR rule.category = profile_set.category)
+    AND (rule.pollutant IS NULL OR rule.pollutant = profile_set.pollutant)
+    AND (rule.role <> 'proxy' OR rule.region IS NULL OR rule.region = ANY (whole.lineage))
+UNION ALL
+SELECT profile_set.id, own.key, own.value, 3000000, NULL
+FROM core.profile_set, jsonb_each_text(profile_set.own) AS own
+WHERE profile_set.release_id = %(release)s;
+
+INSERT INTO core.choice (profile_set_id, role, rank, release_id, profile, precedence, rule_id)
+SELECT profile_set_id, role, rank, %(release)s, profile, precedence, rule_id
+FROM (
+    SELECT *, row_number() OVER (PARTITION BY profile_set_id, role ORDER BY precedence DESC, rule_id) AS rank FROM fitting
+) AS ranked
+WHERE rank = 1 OR role = 'speciation';
+
+ANALYZE core.choice;
+
+SELECT file, line, category, array_agg(role ORDER BY role) AS roles
+FROM core.rule
+WHERE release_id = %(release)s AND tier = 2 AND NOT EXISTS (SELECT FROM fitting WHERE rule_id = rule.id)
+GROUP BY 1, 2, 3
+ORDER BY 1, 2;

@@ -1,0 +1,37 @@
+-- Reads the release's assignments. Makes core.rule, and gives the ties: rules with equal keys and different values.
+-- Speciation profiles tie only where both would serve one pollutant in one mechanism.
+INSERT INTO core.rule (release_id, file, line, tier, sector, category, region, pollutant, role, profile, precedence)
+SELECT %(release)s, used.file, line, tier, assignment.sector, category, region.code, pollutant, role, profile,
+    tier * 1000000
+    + (CASE WHEN category IS NULL THEN 0 ELSE 50 END + coalesce(cardinality(sector.lineage), 0)) * 10000
+    + coalesce(cardinality(region.lineage), 0) * 10
+    + (pollutant IS NOT NULL)::int
+FROM core.release_dataset AS used
+JOIN input.assignment USING (dataset_id)
+LEFT JOIN input.sector ON sector.code = assignment.sector
+LEFT JOIN core.region_alias AS alias ON alias.geography_id = %(geography)s AND alias.alias = upper(assignment.region)
+LEFT JOIN core.region ON region.geography_id = %(geography)s AND region.code = alias.region
+WHERE used.release_id = %(release)s AND (assignment.region IS NULL OR region.code IS NOT NULL)
+ORDER BY used.file, line;
+
+ANALYZE core.rule;
+
+WITH keyed AS (
+    SELECT *, ROW(tier, sector, category, region, pollutant, role)::text AS keys FROM core.rule WHERE release_id = %(release)s
+), serves AS (
+    SELECT DISTINCT name, mechanism, pollutant
+    FROM core.release_dataset
+    JOIN (
+        SELECT dataset_id, name, mechanism, pollutant FROM input.speciation_factor
+        UNION ALL SELECT dataset_id, name, NULL, pollutant FROM input.composition
+    ) AS speciation USING (dataset_id)
+    WHERE release_id = %(release)s
+)
+SELECT b.file, b.line, b.role, b.profile, a.file AS other_file, a.line AS other_line, a.profile AS other_profile
+FROM keyed AS a
+JOIN keyed AS b ON b.keys = a.keys AND b.id > a.id AND b.profile <> a.profile
+WHERE a.role <> 'speciation' OR EXISTS (
+    SELECT FROM serves AS x JOIN serves AS y USING (pollutant)
+    WHERE x.name = a.profile AND y.name = b.profile AND coalesce(x.mechanism = y.mechanism, true)
+)
+ORDER BY b.id;
