@@ -1,0 +1,1 @@
+"""Reading, checking and loading the project file and its inputs. Private."""

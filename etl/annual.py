@@ -1,0 +1,106 @@
+"""Making a release's sources from its totals and facilities, so that nothing counts twice."""
+
+from __future__ import annotations
+
+from emisbase.db.connection import Database
+from emisbase.db.releases import Release
+from emisbase.models.errors import MassBalanceError, Problems, did_you_mean, some
+from emisbase.models.journal import Journal
+from emisbase.models.pollutants import mass_in_words
+from emisbase.models.timezones import country_of_zone, zone_at
+from emisbase.sql import script
+
+# Published parts may exceed their published total by this share, through rounding.
+_ROUNDING = 0.005
+_MOST_WARNINGS = 10
+
+
+def gather(db: Database, release: Release, problems: Problems) -> None:
+    """Collect the year's totals and facilities, and check their years and regions."""
+    db.run(script("annual/gather"), **release.parameters)
+    for row in db.rows(script("annual/wrong_year"), **release.parameters):
+        remedy = "Correct `year` under [inventory], or give the rows that year with the input's `values` option."
+        problems.add(row.file, f"no row is for {release.year}; the years run from {row.first} to {row.last}", remedy)
+    if unknown := db.rows(script("annual/unknown_regions"), **release.parameters):
+        codes = db.value(
+            "SELECT array_agg(code) FROM core.region WHERE geography_id = %(geography)s", **release.parameters
+        )
+        for row in unknown:
+            remedy = f"{did_you_mean(row.region, codes or [])} Add the region, or leave its rows out with `where`."
+            problems.add(row.file, f"unknown region '{row.region}', in {row.rows} row(s)", remedy, row.line)
+
+
+def make_sources(db: Database, release: Release, journal: Journal) -> None:
+    if memo := db.rows(script("annual/memo_items"), **release.parameters):
+        sectors = ", ".join(sorted({sector for row in memo for sector in row.sectors}))
+        masses = ", ".join(f"{mass_in_words(row.mass_kg)} of {row.pollutant}" for row in memo)
+        journal.note(f"Memo items ({sectors}) are kept out of the total: {masses}.")
+    _nest_totals(db, journal)
+    _give_clocks_to_stray_facilities(db, journal)
+    scaled = db.rows(script("annual/claims"), **release.parameters)
+    for row in scaled[:_MOST_WARNINGS]:
+        journal.warn(
+            f"Facilities emit {mass_in_words(row.asked_kg)} of {row.pollutant} in {row.region}, sector {row.sector}, "
+            f"which exceeds the total of {mass_in_words(row.net_kg)}; they were scaled down to it."
+        )
+    if len(scaled) > _MOST_WARNINGS:
+        journal.warn(
+            f"Facilities were scaled down to {len(scaled) - _MOST_WARNINGS} more totals; see report.set_aside."
+        )
+    db.run(script("annual/sources"))
+    if inverted := db.rows(script("annual/coarse")):
+        places = some(f"{row.pool} (by {mass_in_words(row.fine_kg - row.pm10_kg)})" for row in inverted)
+        journal.warn(f"PM2.5 exceeds PM10 in {places}; coarse mass is zero there.")
+    if lost := db.rows(script("annual/store"), **release.parameters):
+        raise MassBalanceError(f"The sources of a total do not add up to it: {lost[0]}")
+
+
+def _nest_totals(db: Database, journal: Journal) -> None:
+    problems = Problems()
+    for row in db.rows(script("annual/repeated_totals")):
+        message = f"{row.region}, {row.sector}, {row.pollutant} is also in {row.first_file}, row {row.first_line}"
+        problems.add(row.file, message, "Keep one, or tell them apart with `category`.", row.line)
+    for row in db.rows(script("annual/crossed_totals")):
+        problems.add(
+            row.file,
+            f"{row.pollutant} of {row.region}, {row.sector} overlaps that of {row.other_region}, {row.other_sector} "
+            f"({row.other_file}, row {row.other_line}) by an unknown amount",
+            f"Add a total for {row.region}, {row.other_sector}, or remove one of the two.",
+            row.line,
+        )
+    problems.raise_if_any()
+    db.run(script("annual/nest"))
+    for row in db.rows("SELECT * FROM reported WHERE net_kg < -%(rounding)s * mass_kg", rounding=_ROUNDING):
+        problems.add(
+            row.file,
+            f"{row.region}, {row.sector} has {mass_in_words(row.mass_kg)} of {row.pollutant}, but the totals of its "
+            f"regions or subsectors add up to {mass_in_words(row.mass_kg - row.net_kg)}",
+            "Correct them, or leave one level out with `where`.",
+            row.line,
+        )
+    problems.raise_if_any()
+    if rounded := db.run("UPDATE reported SET net_kg = 0 WHERE net_kg < 0").rowcount:
+        journal.note(f"The parts of {rounded} totals exceed them by less than {_ROUNDING:.1%}; the parts were kept.")
+    if holders := db.value("SELECT count(DISTINCT outer_id) FROM nested"):
+        journal.note(f"{holders} totals include finer ones, which were taken out of them so that nothing counts twice.")
+
+
+def _give_clocks_to_stray_facilities(db: Database, journal: Journal) -> None:
+    strays = db.rows("SELECT id, facility, file, ST_X(geom) AS lon, ST_Y(geom) AS lat FROM plant WHERE part_id IS NULL")
+    if not strays:
+        return
+    zones = [zone_at(row.lon, row.lat) for row in strays]
+    db.run(
+        "UPDATE plant SET timezone = found.zone, calendar = found.country "
+        "FROM unnest(%(ids)s::int[], %(zones)s::text[], %(countries)s::text[]) AS found (id, zone, country) "
+        "WHERE plant.id = found.id",
+        ids=[row.id for row in strays],
+        zones=zones,
+        countries=[country_of_zone(zone) for zone in zones],
+    )
+    if db.value("SELECT count(*) FROM reported"):
+        names = dict.fromkeys(f"{row.facility} (lon {row.lon:g}, lat {row.lat:g})" for row in strays)
+        journal.warn(
+            f"Facilities outside all regions stand alone, beside the totals: {some(names)}. Check that longitude "
+            "and latitude are not swapped, or give them a `region`."
+        )

@@ -1,0 +1,37 @@
+"""The reference tables that come with emisbase. They are read like any input, and are part of every release."""
+
+from __future__ import annotations
+
+import csv
+from functools import cache
+from pathlib import Path
+
+from emisbase.models.sectors import Sector, SectorTree
+
+FOLDER = Path(__file__).parent / "reference"
+# Each is a file in FOLDER that is named after its kind.
+KINDS_BUILT_IN = (
+    "month_profiles",
+    "week_profiles",
+    "hour_profiles",
+    "vertical_profiles",
+    "speciation_profiles",
+    "compositions",
+    "compounds",
+    "species_mapping",
+    "assignments",
+)
+
+
+def reference_rows(name: str) -> list[dict[str, str]]:
+    """A reference table's rows, without the comment lines that give its sources."""
+    with (FOLDER / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))
+
+
+@cache
+def sector_tree() -> SectorTree:
+    return SectorTree(
+        Sector(row["code"], row["parent"] or None, row["name"], row["memo"] == "yes", row["caution"] or None)
+        for row in reference_rows("sectors")
+    )

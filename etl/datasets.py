@@ -1,0 +1,96 @@
+"""From input files to datasets. A file whose content and options are already stored is not read again."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from emisbase.db.connection import Database, content_key
+from emisbase.etl import builtin
+from emisbase.etl.input_settings import InputFile, InputSettings, Rows
+from emisbase.etl.kinds import KINDS
+from emisbase.etl.paths import digest, find_file, find_files, shown
+from emisbase.etl.project import Project
+from emisbase.models.errors import BadValue, Problems
+from emisbase.models.journal import Journal
+
+# Raise this when a reader or the making of a release changes its result, so that stored inputs are read again.
+READER_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Dataset:
+    key: str
+    path: Path
+    name: str
+    settings: InputSettings
+    builtin: bool = False
+
+
+def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
+    datasets = {}
+    for kind in builtin.KINDS_BUILT_IN:
+        path = builtin.FOLDER / f"{kind}.csv"
+        key = content_key("builtin", kind, READER_VERSION, digest(path), digest(builtin.FOLDER / "sectors.csv"))
+        datasets[key] = Dataset(key, path, f"built-in {kind}", KINDS[kind].settings(kind=kind, path=[path.name]), True)
+    for settings in project.inputs:
+        for pattern in settings.path:
+            with problems.collecting(project.path.name):
+                others = [digest(find_file(project.folder, other)) for other in settings.other_paths()]
+                for path in find_files(project.folder, pattern):
+                    name = shown(path, project.folder)
+                    extra = project.inventory.extra_pollutants
+                    key = content_key(READER_VERSION, _options(settings), extra, path.suffix, digest(path), others)
+                    if key in datasets:
+                        raise BadValue(f"{name} has the content and options of {datasets[key].name}", "List it once.")
+                    datasets[key] = Dataset(key, path, name, settings)
+    return list(datasets.values())
+
+
+def _options(settings: InputSettings) -> dict[str, object]:
+    return settings.model_dump(mode="json", exclude={"path"}, exclude_defaults=True)
+
+
+def store_dataset(db: Database, project: Project, dataset: Dataset, journal: Journal) -> int:
+    """The dataset's ID, after reading its file if it is new. What the reader had to say goes to the journal."""
+    stored = db.rows("SELECT id, notes FROM input.dataset WHERE key = %(key)s", key=dataset.key)
+    identifier, notes = stored[0] if stored else _read_and_store(db, project, dataset, journal)
+    if not dataset.builtin:
+        journal.extend(notes, prefix=f"{dataset.name}: ")
+    return identifier
+
+
+def _read_and_store(db: Database, project: Project, dataset: Dataset, journal: Journal) -> tuple[int, list[list[str]]]:
+    if not dataset.builtin:
+        journal.step(f"Reading {dataset.name}")
+    extra = tuple(project.inventory.extra_pollutants)
+    file = InputFile(dataset.path, dataset.name, project.folder, extra, Journal(quiet=True))
+    tables: Rows = KINDS[dataset.settings.kind].reader()(file, dataset.settings)
+    if dataset.builtin and "assignment" in tables:
+        tables["assignment"]["tier"] = 0
+    notes = file.journal.entries
+    identifier = db.value(
+        "INSERT INTO input.dataset (key, kind, options, notes) "
+        "VALUES (%(key)s, %(kind)s, %(options)s, %(notes)s) RETURNING id",
+        key=dataset.key,
+        kind=dataset.settings.kind,
+        options=_options(dataset.settings),
+        notes=notes,
+    )
+    for table, rows in tables.items():
+        db.copy(f"input.{table}", rows.assign(dataset_id=identifier))
+    return identifier, notes
+
+
+def store_sectors(db: Database) -> None:
+    tree = builtin.sector_tree()
+    rows = [
+        {"code": code, "name": sector.name, "gnfr": lineage[-1], "lineage": lineage, "memo": sector.memo}
+        for code, sector in tree.sectors.items()
+        for lineage in [tree.lineage(code)]
+    ]
+    db.run(
+        "INSERT INTO input.sector "
+        "SELECT * FROM jsonb_populate_recordset(NULL::input.sector, %(rows)s::jsonb -> 'rows') ON CONFLICT DO NOTHING",
+        rows={"rows": rows},
+    )

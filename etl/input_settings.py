@@ -1,0 +1,62 @@
+"""The options of an [[input]] that all kinds share, and what a reader is given and gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import Field
+
+from emisbase.etl.settings import OneOrMore, Settings
+from emisbase.models.journal import Journal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Value = str | int | float
+
+
+class Range(Settings):
+    """Includes `min` and not `max`, so that two ranges that meet share nothing."""
+
+    min: float | None = None
+    max: float | None = None
+
+
+class InputSettings(Settings):
+    kind: str
+    path: OneOrMore[str] = Field(min_length=1)
+    columns: dict[str, str] = Field(default={})
+    values: dict[str, dict[str, Value]] = Field(default={})
+    fill: dict[str, Value] = Field(default={})
+    where: dict[str, Range | OneOrMore[Value]] = Field(default={})
+    encoding: str | None = None
+    delimiter: str | None = Field(default=None, min_length=1, max_length=1)
+    decimal: Literal[".", ","] | None = None
+    header: list[str] | None = None
+    sheet: str | None = None
+    layer: str | None = None
+    crs: str | int | None = None
+
+    def other_paths(self) -> list[str]:
+        """Further files whose content the dataset depends on."""
+        return []
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """`name` is the path as messages show it, and `folder` the project's."""
+
+    path: Path
+    name: str
+    folder: Path
+    extra_pollutants: tuple[str, ...]
+    journal: Journal
+
+
+Rows = dict[str, "pd.DataFrame"]
+"""What a reader makes of a file: rows for tables of the schema `input`, by table name."""
+
+Reader = Callable[[InputFile, Any], Rows]

@@ -1,0 +1,43 @@
+"""The [job.NAME] tables of a project file: the keys that all formats share."""
+
+from __future__ import annotations
+
+from datetime import UTC, date, datetime
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from emisbase.etl.settings import OneOrMore, Settings
+
+MOST_HOURS = 100_000
+
+
+def _date_or_text(value: object) -> object:
+    if not isinstance(value, str | date):
+        raise ValueError("Write a time such as 2019-07-15T00:00:00Z")
+    return value
+
+
+def _whole_utc_hour(moment: datetime) -> datetime:
+    utc = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    if (utc.minute, utc.second, utc.microsecond) != (0, 0, 0) or not 1800 <= utc.year <= 2200:
+        raise ValueError("Give a whole UTC hour between the years 1800 and 2200")
+    return utc
+
+
+UtcHour = Annotated[datetime, BeforeValidator(_date_or_text), AfterValidator(_whole_utc_hour)]
+
+
+class JobSettings(Settings):
+    grid: str
+    start: UtcHour | None = None
+    hours: int | None = Field(default=None, gt=0, le=MOST_HOURS)
+    format: str
+    output: str | None = None
+    mechanism: str | None = None
+    sectors: OneOrMore[str] | None = None
+    categories: OneOrMore[str] | None = None
+    pollutants: OneOrMore[str] | None = None
+    regions: OneOrMore[str] | None = None
+    polygon: str | None = None
+    file_per_sector: bool = False

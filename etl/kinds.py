@@ -1,0 +1,70 @@
+"""The registry of input kinds. Readers are imported only when a file must be read, as most runs read none."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Literal, NamedTuple
+
+from pydantic import Field, NonNegativeFloat
+
+from emisbase.etl.input_settings import InputSettings, Range, Reader
+from emisbase.etl.settings import OneOrMore, Settings
+from emisbase.models.proxy_rule import NAME_PATTERN
+
+
+class AmountSettings(InputSettings):
+    pollutants: dict[str, str] = Field(default={})
+    duplicates: Literal["refuse", "add"] = "refuse"
+
+
+class FacilitySettings(AmountSettings):
+    snap_km: NonNegativeFloat = 20
+
+
+class Mask(Settings):
+    path: str
+    classes: OneOrMore[int]
+    crs: str | int | None = None
+
+
+class ProxySettings(InputSettings):
+    name: str = Field(pattern=f"^{NAME_PATTERN}$")
+    weight: str | None = None
+    geometry: Literal["points", "lines", "polygons"] | None = None
+    snap_km: NonNegativeFloat = 0
+    band: int = Field(default=1, ge=1)
+    nodata: float | None = None
+    classes: dict[int, NonNegativeFloat] | OneOrMore[int] | None = None
+    density_per_km2: Range | None = None
+    mask: Mask | None = None
+
+    def other_paths(self) -> list[str]:
+        return [self.mask.path] if self.mask else []
+
+
+class Kind(NamedTuple):
+    settings: type[InputSettings]
+    module: str
+    function: str
+
+    def reader(self) -> Reader:
+        return getattr(import_module(f"emisbase.etl.readers.{self.module}"), self.function)
+
+
+KINDS = {
+    "regions": Kind(InputSettings, "regions", "read_regions"),
+    "proxy": Kind(ProxySettings, "proxies", "read_proxy"),
+    "totals": Kind(AmountSettings, "totals", "read_totals"),
+    "facilities": Kind(FacilitySettings, "facilities", "read_facilities"),
+    "month_profiles": Kind(InputSettings, "time_profiles", "read_month_profiles"),
+    "week_profiles": Kind(InputSettings, "time_profiles", "read_week_profiles"),
+    "hour_profiles": Kind(InputSettings, "time_profiles", "read_hour_profiles"),
+    "vertical_profiles": Kind(InputSettings, "vertical_profiles", "read_vertical_profiles"),
+    "speciation_profiles": Kind(InputSettings, "speciation", "read_speciation_profiles"),
+    "compositions": Kind(InputSettings, "speciation", "read_compositions"),
+    "compounds": Kind(InputSettings, "speciation", "read_compounds"),
+    "species_mapping": Kind(InputSettings, "speciation", "read_species_mapping"),
+    "nmvoc_split": Kind(InputSettings, "splits", "read_nmvoc_split"),
+    "pm_split": Kind(InputSettings, "splits", "read_pm_split"),
+    "assignments": Kind(InputSettings, "assignments", "read_assignments"),
+}

@@ -1,0 +1,66 @@
+"""Paths in a project file: relative to it, with ${VARIABLES} and wildcards."""
+
+from __future__ import annotations
+
+import glob
+import hashlib
+import os
+import re
+from pathlib import Path
+
+from emisbase.models.errors import BadValue
+
+_SIDECARS = {".shp": (".dbf", ".prj", ".shx", ".cpg"), ".tab": (".dat", ".map", ".id"), ".bil": (".hdr", ".prj")}
+_RASTER_SIDECARS = (".prj", ".tfw", ".wld")
+
+
+def expanded(text: str) -> str:
+    def value(match: re.Match[str]) -> str:
+        if match[1] not in os.environ:
+            raise BadValue(f"the path '{text}' uses ${{{match[1]}}}, which is not set", f"Set {match[1]}.")
+        return os.environ[match[1]]
+
+    return os.path.expanduser(re.sub(r"\$\{(\w+)\}", value, text))  # noqa: PTH111
+
+
+def find_files(folder: Path, pattern: str) -> list[Path]:
+    text = expanded(pattern)
+    if (folder / text).exists():
+        return [folder / text]
+    found = sorted(glob.glob(text, root_dir=folder, recursive=True))  # noqa: PTH207
+    if not found:
+        raise BadValue(f"no file matches '{pattern}' (looked for {folder / text})", "Correct the path.")
+    return [folder / name for name in found]
+
+
+def find_file(folder: Path, pattern: str) -> Path:
+    found = find_files(folder, pattern)
+    if len(found) > 1:
+        raise BadValue(f"{len(found)} files match '{pattern}'", "Name one.")
+    return found[0]
+
+
+def shown(path: Path, folder: Path) -> str:
+    """A path as messages give it: from the project's folder, if it lies there."""
+    return str(path.relative_to(folder) if path.is_relative_to(folder) else path)
+
+
+def digest(path: Path) -> str:
+    """SHA-256 of a file with the side files that GDAL reads along with it, or of a folder's files."""
+    if path.is_dir():
+        files = sorted(file for file in path.rglob("*") if file.is_file())
+    else:
+        suffixes = _SIDECARS.get(path.suffix.lower(), _RASTER_SIDECARS)
+        sides = [path.with_suffix(spelling) for suffix in suffixes for spelling in (suffix, suffix.upper())]
+        files = [path, *(side for side in [*sides, Path(f"{path}.aux.xml")] if side.exists())]
+        if path.suffix.lower() == ".vrt":
+            names = re.findall(r"<S(?:ourceFilename|rcDataSource)[^>]*>([^<]+)<", path.read_text(errors="replace"))
+            files += [path.parent / name for name in names if (path.parent / name).is_file()]
+    whole = hashlib.sha256()
+    for file in files:
+        try:
+            with file.open("rb") as content:
+                whole.update(hashlib.file_digest(content, "sha256").digest())
+        except OSError as error:
+            raise BadValue(f"cannot read {file.name}: {error.strerror}", "Check the file's permissions.") from None
+    return whole.hexdigest()

@@ -1,0 +1,117 @@
+"""The project file, emisbase.toml."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from emisbase.etl.decoding import decode
+from emisbase.etl.domains import read_domain
+from emisbase.etl.input_settings import InputSettings
+from emisbase.etl.job_settings import JobSettings
+from emisbase.etl.kinds import KINDS
+from emisbase.etl.settings import Settings, validated
+from emisbase.models.errors import BadValue, InputError, Problem, Problems, did_you_mean
+from emisbase.models.grid import Domain
+
+FILE_NAME = "emisbase.toml"
+
+
+class InventorySettings(Settings):
+    name: str = Field(min_length=1)
+    year: int = Field(ge=1800, le=2200)
+    holidays: bool = True
+    extra_pollutants: list[Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]] = Field(default=[])
+
+
+class _Sections(Settings):
+    inventory: dict[str, Any]
+    input: list[dict[str, Any]] = Field(default=[])
+    grid: dict[str, dict[str, Any]] = Field(default={})
+    job: dict[str, dict[str, Any]] = Field(default={})
+
+
+@dataclass(frozen=True)
+class Job:
+    """`options` are the keys that belong to the job's format, which checks them."""
+
+    name: str
+    settings: JobSettings
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Project:
+    path: Path
+    inventory: InventorySettings
+    inputs: list[InputSettings]
+    grids: dict[str, Domain]
+    jobs: dict[str, Job]
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
+
+    def job(self, name: str) -> Job:
+        if name not in self.jobs:
+            raise InputError(Problem(self.path.name, f"there is no job '{name}'", did_you_mean(name, self.jobs)))
+        return self.jobs[name]
+
+
+def read_project(path: Path, job_changes: Mapping[str, Any] | None = None) -> Project:
+    """Read and check a project file, or the one in a folder. `job_changes` replace those keys in every job."""
+    path = (path / FILE_NAME if path.is_dir() else path).resolve()
+    file, problems = path.name, Problems()
+    sections = validated(_Sections, _read_toml(path), file, "the file")
+    inputs, grids, jobs = [], {}, {}
+    with problems.collecting(file):
+        inventory = validated(InventorySettings, sections.inventory, file, "[inventory]")
+    for number, values in enumerate(sections.input, 1):
+        with problems.collecting(file):
+            inputs.append(_input(values, file, f"[[input]] {number}"))
+    for name, values in sections.grid.items():
+        with problems.collecting(f"{file}, [grid.{name}]"):
+            grids[name] = read_domain(name, values, path)
+    for name, values in sections.job.items():
+        with problems.collecting(file):
+            jobs[name] = _job(name, {**values, **(job_changes or {})}, file)
+            if (grid := jobs[name].settings.grid) not in sections.grid:
+                raise BadValue(f"[job.{name}] names the unknown grid '{grid}'", did_you_mean(grid, sections.grid))
+    problems.raise_if_any()
+    return Project(path, inventory, inputs, grids, jobs)
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(path.read_bytes())[0].replace("\r\n", "\n").replace("\r", "\n"))
+    except OSError as error:
+        remedy = "Name a project file with --project, or start one with `emisbase init DIR`."
+        raise InputError(Problem(str(path), f"cannot read it: {error.strerror}", remedy)) from None
+    except BadValue as error:
+        raise InputError(Problem(path.name, error.message, "Save it as UTF-8.")) from None
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        remedy = "Correct it. Text needs straight quotes, and a path with backslashes needs single ones."
+        raise InputError(Problem(path.name, f"not valid TOML: {error}", remedy, line and int(line[1]))) from None
+
+
+def _input(values: Mapping[str, Any], file: str, section: str) -> InputSettings:
+    kind = str(values.get("kind", ""))
+    if kind not in KINDS:
+        fault = f"has the unknown kind '{kind}'" if kind else "lacks the key 'kind'"
+        raise BadValue(f"{section} {fault}", did_you_mean(kind, KINDS))
+    return validated(KINDS[kind].settings, values, file, f"{section} ({kind})")
+
+
+def _job(name: str, values: Mapping[str, Any], file: str) -> Job:
+    shared = {key: value for key, value in values.items() if key in JobSettings.model_fields}
+    options = {key: value for key, value in values.items() if key not in shared}
+    # A misspelt key is reported as such, and not only as the absence of the right one.
+    lacking = any(field.is_required() and key not in shared for key, field in JobSettings.model_fields.items())
+    return Job(name, validated(JobSettings, values if lacking else shared, file, f"[job.{name}]"), options)

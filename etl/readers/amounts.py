@@ -1,0 +1,120 @@
+"""What totals and facilities share: sectors, and masses by pollutant in one column or in one column each."""
+
+from __future__ import annotations
+
+import re
+
+import pandas as pd
+
+from emisbase.etl.builtin import sector_tree
+from emisbase.etl.kinds import AmountSettings
+from emisbase.etl.sheets import cell_text
+from emisbase.etl.table import Table
+from emisbase.models.errors import BadValue, some
+from emisbase.models.pollutants import find_pollutant, kg_per_unit, pollutant_name
+
+AMOUNT_COLUMNS = ("pollutant", "amount", "unit", "year", "category")
+AMOUNT_ALIASES = {"sector": ("gnfr", "nfr", "snap"), "amount": ("number/flag", "value", "emission"), "unit": ("units",)}
+NOTATION_KEYS = ("NA", "NE", "NO", "NR", "IE", "C")
+# As in 'NOx (as NO2) (kt)' and 'NOx [t/yr]', and CoCO2's 'nox_emis_ty' for tonnes a year.
+_HEADINGS = (re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]"), re.compile(r"(.+)_emis_(t)y"), re.compile(r"(.+)[_ ](\w+)"))
+
+
+def read_sectors(table: Table) -> pd.Series:
+    sectors = table.convert("sector", sector_tree().code)
+    for code in sectors.dropna().unique():
+        if caution := sector_tree().sectors[code].caution:
+            table.file.journal.warn(f"{code} {caution}")
+    return sectors
+
+
+def read_years(table: Table) -> pd.Series:
+    def year(text: str) -> int:
+        if not re.fullmatch(r"(1[789]|2[012])\d\d(\.0*)?", text):
+            raise BadValue(f"'{text}' is not a year", "Write it with four digits.")
+        return int(text[:4])
+
+    return table.convert("year", year, required="year" in table)
+
+
+def read_masses(table: Table, settings: AmountSettings, other_numbers: tuple[str, ...] = ()) -> pd.DataFrame:
+    """Columns pollutant, mass_kg and notation, indexed by line. A line appears once for each of its pollutants."""
+    extra = table.file.extra_pollutants
+    columns = {} if "pollutant" in table and not settings.pollutants else _pollutant_columns(table, settings)
+    if not columns:
+        table.require("pollutant", "amount", "unit")
+        table.expect_numbers("amount", *other_numbers)
+        pollutants = table.convert("pollutant", lambda text: pollutant_name(text, extra))
+        return _masses(table, "amount", pollutants, table.texts("unit"), required=True)
+    table.expect_numbers(*columns, *other_numbers)
+    each = []
+    for heading, (pollutant, unit) in columns.items():
+        if unit is None and "unit" not in table:
+            raise BadValue(f"the column '{heading}' has no unit", 'Add fill = {unit = "t"}, with the true unit.')
+        units = table.texts("unit") if unit is None else pd.Series(unit, table.lines)
+        each.append(_masses(table, heading, pd.Series(pollutant, table.lines), units, required=False))
+    masses = pd.concat(each).sort_index(kind="stable")
+    return masses[masses["mass_kg"].notna() | masses["notation"].notna()]
+
+
+def _pollutant_columns(table: Table, settings: AmountSettings) -> dict[str, tuple[str, str | None]]:
+    """The pollutant, and the unit if the heading holds it, of each column of masses."""
+    extra = table.file.extra_pollutants
+    if settings.pollutants:
+        named = {table.claim(theirs): pollutant_name(ours, extra) for ours, theirs in settings.pollutants.items()}
+        return {heading: (pollutant, _unit_in(heading, pollutant)) for heading, pollutant in named.items()}
+    columns: dict[str, tuple[str, str | None]] = {}
+    for heading in table.others:
+        if pollutant := find_pollutant(heading, extra):
+            columns[heading] = pollutant, None
+        for match in filter(None, (pattern.fullmatch(heading) for pattern in _HEADINGS)):
+            if (pollutant := find_pollutant(match[1], extra)) and (unit := _unit_in(heading, pollutant)):
+                columns[heading] = pollutant, unit
+    if columns:
+        table.file.journal.note(f"Read one column per pollutant: {some(columns, 20)}.")
+    return columns
+
+
+def _unit_in(heading: str, pollutant: str) -> str | None:
+    for match in filter(None, (pattern.fullmatch(heading) for pattern in _HEADINGS)):
+        try:
+            kg_per_unit(match[2], pollutant)
+        except BadValue:
+            continue
+        return match[2]
+    return None
+
+
+def _masses(table: Table, column: str, pollutants: pd.Series, units: pd.Series, required: bool) -> pd.DataFrame:
+    amounts = table.numbers(column, required, minimum=float("-inf"), blank_for=NOTATION_KEYS)
+    keys = table.cells[column].map(lambda cell: cell_text(cell).upper())
+    pairs = pd.DataFrame({"unit": units, "pollutant": pollutants})
+    kg = {}
+    for line, unit, pollutant in pairs[amounts.notna()].dropna().drop_duplicates().itertuples():
+        with table.problems.collecting(table.file.name, int(line)):
+            kg[unit, pollutant] = kg_per_unit(unit, pollutant)
+    # Adjustments to a national total are the one thing that countries report below zero.
+    adjustment = table.cells["sector"].map(lambda cell: "ADJUST" in str(cell).upper())
+    table.refuse(
+        (amounts < 0) & ~adjustment,
+        lambda line: f"in '{column}', {cell_text(table.cells[column][line])} is negative",
+        "Give a mass of zero or more.",
+    )
+    return pd.DataFrame(
+        {
+            "pollutant": pollutants,
+            "mass_kg": amounts * [kg.get(pair, 0.0) for pair in pairs.itertuples(index=False, name=None)],
+            "notation": keys.where(keys.isin(NOTATION_KEYS), None),
+        }
+    )
+
+
+def without_repeats(table: Table, settings: AmountSettings, rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    if settings.duplicates == "refuse":
+        table.refuse_repeats(rows[keys], 'Keep one, tell them apart with `category`, or set duplicates = "add".')
+        table.problems.raise_if_any()
+        return rows
+    rows = rows.reset_index(drop=True)
+    rows["mass_kg"] = rows.groupby(keys, dropna=False)["mass_kg"].transform("sum", min_count=1)
+    rows["notation"] = rows["notation"].where(rows["mass_kg"].isna(), None)
+    return rows.drop_duplicates(keys)

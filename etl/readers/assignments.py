@@ -1,0 +1,43 @@
+"""Kind `assignments`: the cross-reference from sources to proxies and profiles."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from emisbase.etl.builtin import sector_tree
+from emisbase.etl.input_settings import InputFile, InputSettings, Rows
+from emisbase.etl.layout import Layout, squash
+from emisbase.etl.readers.time_profiles import REMARKS
+from emisbase.etl.table import Table
+from emisbase.models.errors import did_you_mean
+from emisbase.models.pollutants import pollutant_name
+from emisbase.models.proxy_rule import parse_proxy_rule
+
+BUILT_IN_TIER, IMPLIED_TIER, USER_TIER = 0, 1, 2
+_ROLES = ("proxy", "month", "week", "day", "hour", "vertical", "speciation")
+_LAYOUT = Layout(optional=["sector", "category", "region", "pollutant", *_ROLES])
+
+
+def read_assignments(file: InputFile, settings: InputSettings) -> Rows:
+    table = Table(file, settings, _LAYOUT)
+    for heading in table.others:
+        # Every column is optional, so a misspelt one would otherwise pass unnoticed.
+        if squash(heading) not in REMARKS:
+            table.problems.add(file.name, f"unknown column '{heading}'", did_you_mean(heading, _LAYOUT.names))
+    table.others = []
+    written = table.texts("sector", required=False)
+    sectors = table.convert("sector", sector_tree().find, required=False)
+    # What is no sector code is a category; the load refuses it if no source has that category.
+    categories = table.convert("category", str.lower, required=False)
+    unknown = written.notna() & sectors.isna()
+    table.refuse(unknown & categories.notna(), lambda line: f"unknown sector '{written[line]}'", "Correct it.")
+    keys = {
+        "tier": USER_TIER,
+        "sector": sectors,
+        "category": categories.where(~unknown, table.convert("sector", str.lower, required=False)),
+        "region": table.texts("region", required=False),
+        "pollutant": table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants), False),
+    }
+    table.convert("proxy", parse_proxy_rule, required=False)
+    rows = pd.concat(table.finish(**keys, role=role, profile=table.texts(role, required=False)) for role in _ROLES)
+    return {"assignment": rows.dropna(subset="profile")}
