@@ -1,0 +1,3 @@
+from emisbase.cli import main
+
+main()

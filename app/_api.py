@@ -1,0 +1,96 @@
+"""The public Python API. It does what the commands do; progress and notes go to the logger `emisbase`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from emisbase._starter import write_starter
+from emisbase.db.queries import read_frame
+from emisbase.db.schema import open_database
+from emisbase.etl.project import read_project
+from emisbase.flows.load import load as load_step
+from emisbase.models.errors import EmisbaseError, InputError
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+    import xarray as xr
+
+__all__ = ["EmisbaseError", "InputError", "Run", "check", "init", "load", "query", "regions", "run"]
+
+PathName = str | PathLike[str]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished job. `id` is its `run_id` in the report views."""
+
+    id: int
+    job: str
+    release: int
+    paths: list[Path]
+    warnings: list[str]
+
+    def dataset(self, index: int = 0) -> xr.Dataset:
+        """One of the job's NetCDF files, opened lazily."""
+        import xarray as xr
+
+        return xr.open_dataset(self.paths[index], engine="netcdf4")
+
+    def mass_balance(self) -> pd.DataFrame:
+        """The run's ledger, by sector and pollutant."""
+        return query("SELECT * FROM core.ledger WHERE run_id = %(run)s ORDER BY sector, pollutant", run=self.id)
+
+
+def init(folder: PathName) -> Path:
+    """Write a runnable example project, and give the path of its project file."""
+    return write_starter(Path(folder))
+
+
+def check(project: PathName = ".") -> None:
+    """Raise InputError if anything is wrong with a project file, its inputs or its jobs. Nothing is stored."""
+    settings = read_project(Path(project))
+    with open_database() as db:
+        load_step(db, settings, list(settings.jobs), keep=False)
+
+
+def load(project: PathName = ".") -> int:
+    """Load a project's inputs, and give the number of the release. Unchanged inputs make no new one."""
+    settings = read_project(Path(project))
+    with open_database() as db:
+        return load_step(db, settings).number
+
+
+def run(project: PathName = ".", jobs: str | Sequence[str] = (), **changes: Any) -> list[Run]:
+    """Load a project if needed, and export jobs (default: all). Keywords such as `start` replace the jobs' own."""
+    from emisbase.flows.export import export
+
+    settings = read_project(Path(project), changes)
+    names = [
+        settings.job(name).name for name in dict.fromkeys([jobs] if isinstance(jobs, str) else jobs or settings.jobs)
+    ]
+    with open_database() as db:
+        release = load_step(db, settings, names)
+        loaded = [text for level, text in release.notes if level == "warning"]
+        exported = [export(db, settings, release, name) for name in names]
+    return [Run(done.run_id, done.job, release.number, done.paths, loaded + done.warnings) for done in exported]
+
+
+def query(statement: str, /, **parameters: Any) -> pd.DataFrame:
+    """Run a read-only query, with parameters as in %(name)s. A result with a geometry column is a GeoDataFrame."""
+    with open_database() as db:
+        return read_frame(db, statement, parameters)
+
+
+def regions(project: PathName = ".") -> gpd.GeoDataFrame:
+    """The regions of a project's current release, with their outlines."""
+    return query(
+        "SELECT code, region.name, lineage[2] AS parent, country, geom AS geometry FROM core.inventory "
+        "JOIN core.release ON id = release_id JOIN core.region USING (geography_id) "
+        "WHERE inventory.name = %(name)s ORDER BY code",
+        name=read_project(Path(project)).inventory.name,
+    )

@@ -1,0 +1,43 @@
+"""The command line. Commands import what they need when they run, so that --help answers at once."""
+
+from __future__ import annotations
+
+import logging
+import os
+import signal
+import sys
+
+from emisbase.cli.commands import app
+from emisbase.models.errors import BadValue, EmisbaseError, InputError
+from emisbase.models.journal import logging_to
+
+BAD_INPUT, FAILURE = 2, 1
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
+
+
+def main() -> None:
+    # Ending as for Ctrl-C lets unfinished files be removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.exit(run_command(sys.argv[1:]))
+
+
+def run_command(arguments: list[str]) -> int:
+    """Run one command, and give its exit status."""
+    try:
+        with logging_to(_Messages()):
+            app(arguments, prog_name="emisbase")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except Exception as error:
+        if os.environ.get("EMISBASE_DEBUG"):
+            raise
+        expected = isinstance(error, EmisbaseError | BadValue | OSError) or type(error).__module__.startswith("psycopg")
+        text = str(error) if expected else f"{error!r}. Set EMISBASE_DEBUG=1 to see where this happened."
+        lines = text.splitlines() if isinstance(error, InputError) else [text]
+        print("\n".join(f"error: {line}" for line in lines), file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError | BadValue) else FAILURE
+    return 0

@@ -1,0 +1,26 @@
+"""What the commands share."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ProjectOption = Annotated[
+    Path, typer.Option("--project", "-p", metavar="FILE", help="The project file, or its folder.")
+]
+# The database is the same for all projects; its commands accept the option so that scripts can always pass it.
+IgnoredProject = Annotated[Path | None, typer.Option("--project", "-p", hidden=True)]
+HERE = Path("emisbase.toml")
+
+
+def group(purpose: str) -> typer.Typer:
+    return typer.Typer(
+        help=purpose, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr)

@@ -1,0 +1,38 @@
+"""Printing rows: a table on a terminal, CSV with a header in a pipe."""
+
+from __future__ import annotations
+
+import csv
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+
+def print_rows(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    if sys.stdout.isatty():
+        _print_table(headings, list(rows))
+        return
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(headings)
+    writer.writerows([_text(cell) for cell in row] for row in rows)
+
+
+def _text(cell: Any) -> str:
+    return "" if cell is None else json.dumps(cell, default=str) if isinstance(cell, dict | list) else str(cell)
+
+
+def _print_table(headings: Sequence[str], rows: list[Sequence[Any]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for index, heading in enumerate(headings):
+        numeric = any(isinstance(row[index], int | float | Decimal) for row in rows)
+        table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(f"{cell:.10g}" if isinstance(cell, float) else _text(cell)) for cell in row))
+    Console().print(table)

@@ -1,0 +1,1 @@
+"""One writer per file convention, and maps. Private."""

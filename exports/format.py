@@ -1,0 +1,124 @@
+"""What every output format is given, and what it must do."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from emisbase.etl.job_settings import JobSettings
+from emisbase.etl.settings import Settings
+from emisbase.exports import naming
+from emisbase.models.arrays import Hours
+from emisbase.models.emissions import Emissions
+from emisbase.models.errors import BadValue
+from emisbase.models.grid import Domain
+from emisbase.models.journal import Journal
+from emisbase.models.ledger import Ledger
+from emisbase.models.mechanism import Mechanism
+
+Options = TypeVar("Options", bound=Settings)
+
+
+@dataclass(frozen=True)
+class Order:
+    """A job as its format sees it. `provenance` names the release and settings, for the file's header."""
+
+    name: str
+    settings: JobSettings
+    domain: Domain
+    year: int
+    folder: Path
+    provenance: Mapping[str, str]
+
+
+class Piece(NamedTuple):
+    """One file's worth of a job. `sector` is None for all of them."""
+
+    path: Path
+    hours: Hours
+    sector: str | None
+
+
+@dataclass(frozen=True)
+class Content:
+    """`inline` holds the sources kept out of `gridded`; its cells are positions in `stacks`."""
+
+    mechanism: Mechanism
+    gridded: Emissions
+    inline: Emissions = field(default_factory=lambda: Emissions([]))
+    stacks: Sequence[Any] = ()
+
+    def of_sector(self, sector: str) -> Content:
+        return Content(self.mechanism, self.gridded.of_sector(sector), self.inline.of_sector(sector), self.stacks)
+
+
+def moment(stamp: np.datetime64) -> datetime:
+    return stamp.astype("datetime64[s]").astype(datetime)
+
+
+class Format(ABC, Generic[Options]):
+    """Making one checks the job and writes nothing. A new format is a subclass and a line in exports.formats."""
+
+    options_type: ClassVar[type[Settings]]
+    default_name: str
+    default_mechanism: str | None = None
+    inline_stacks = False
+
+    def __init__(self, order: Order, options: Options, journal: Journal) -> None:
+        self.order, self.options, self.journal = order, options, journal
+        self.grid = order.domain.grid
+        self.hours = self.job_hours()
+        self.check()
+
+    def job_hours(self) -> Hours:
+        start, hours = self.order.settings.start, self.order.settings.hours
+        if start is None or hours is None:
+            raise BadValue("`start` or `hours` is missing", "Add them, as in start = 2019-07-15T00:00:00Z, hours = 24.")
+        return np.datetime64(start.replace(tzinfo=None), "h") + np.arange(hours)
+
+    def check(self) -> None:
+        """Refuse a grid or options that the format cannot hold."""
+
+    def adapt(self, mechanism: Mechanism) -> Mechanism:
+        """The mechanism with exactly the species that the files will hold."""
+        return mechanism
+
+    def periods(self, template: str) -> list[Hours]:
+        """The hours of each file."""
+        if "date" not in naming.placeholders(template):
+            return [self.hours]
+        return np.split(self.hours, np.flatnonzero(np.diff(self.hours.astype("datetime64[D]"))) + 1)
+
+    def pieces(self, sectors: Sequence[str]) -> list[Piece]:
+        settings, folder = self.order.settings, self.order.folder
+        template = naming.template_of(settings.output, folder, self.default_name)
+        by_sector = settings.file_per_sector or "sector" in naming.placeholders(template)
+        template = naming.in_sector_folder(template) if by_sector else template
+        names = {"job": self.order.name, "grid": self.order.domain.name}
+        each: Sequence[str | None] = sectors if by_sector else [None]
+        pieces = [
+            Piece(folder / naming.filled(template, moment(hours[0]), names | {"sector": sector or ""}), hours, sector)
+            for hours in self.periods(template)
+            for sector in each
+        ]
+        if len({piece.path for piece in pieces}) < len(pieces):
+            raise BadValue(f"several files would all be named {pieces[0].path.name}", "Name a folder, ending in '/'.")
+        return pieces
+
+    @abstractmethod
+    def write(self, piece: Piece, content: Content, ledger: Ledger) -> list[Path]:
+        """Write one piece, book it in the ledger, and give the paths of its files."""
+
+    def advice(self, pieces: Sequence[Piece]) -> str | None:
+        """What the user must tell the model."""
+        return None
+
+    def provenance(self, content: Content, piece: Piece) -> dict[str, str]:
+        extra = {"mechanism": content.mechanism.description, **({"sector": piece.sector} if piece.sector else {})}
+        return {f"emisbase_{name}": text for name, text in {**self.order.provenance, **extra}.items()}

@@ -1,0 +1,71 @@
+"""A map of an output file, as PNG."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from emisbase.exports.atomic import finished
+from emisbase.models.arrays import Floats
+from emisbase.models.errors import InputError, Problem, did_you_mean
+
+_DECADES_SHOWN = 4
+_COORDINATES = (("lon", "lat"), ("XLONG", "XLAT"), ("x", "y"))
+
+
+def plot_file(path: Path, variable: str | None, output: Path) -> None:
+    """Draw one variable, summed over the layers and averaged over time."""
+    try:
+        dataset = netCDF4.Dataset(path)
+    except OSError as error:
+        raise InputError(
+            Problem(str(path), f"cannot read it: {error.strerror}", "Name a NetCDF output file.")
+        ) from None
+    with dataset:
+        dataset.set_auto_mask(False)
+        fields = [name for name, item in dataset.variables.items() if _is_field(name, item)]
+        name = variable or next(iter(fields), "")
+        if name not in fields:
+            raise InputError(Problem(str(path), f"there is no variable '{name}'", did_you_mean(name, fields)))
+        field = dataset[name]
+        mean: Any = sum(record.reshape(-1, *record.shape[-2:]).sum(axis=0, dtype=float) for record in field) / len(
+            field
+        )
+        figure = Figure(figsize=(7.5, 7), dpi=130, layout="constrained")
+        axes = figure.subplots()
+        draw_map(axes, *_positions(dataset, mean.shape), mean, field.units.strip())
+        inventory = getattr(dataset, "emisbase_inventory", path.name)
+        axes.set_title(f"{inventory}: {name}, all layers, mean of {len(field)} steps", parse_math=False)
+    with finished(output) as unfinished:
+        figure.savefig(unfinished, format="png")
+
+
+def _is_field(name: str, variable: Any) -> bool:
+    return variable.ndim >= 3 and variable.dtype == np.float32 and not name.endswith("_bnds")
+
+
+def _positions(dataset: Any, shape: tuple[int, ...]) -> tuple[Floats, Floats, bool]:
+    """Cell centres, and whether they are longitudes and latitudes."""
+    for x, y in _COORDINATES:
+        if x in dataset.variables:
+            lon, lat = dataset[x][:], dataset[y][:]
+            lon, lat = np.meshgrid(lon, lat) if lon.ndim == 1 else (np.unwrap(lon, period=360, axis=1), lat)
+            if np.abs(np.diff(lon, axis=0)).max(initial=0) < 90:
+                return lon, lat, True
+            break
+    cols, rows = np.meshgrid(np.arange(1.0, shape[1] + 1), np.arange(1.0, shape[0] + 1))
+    return cols, rows, False
+
+
+def draw_map(axes: Any, x: Floats, y: Floats, geographic: bool, values: Floats, units: str) -> None:
+    top = float(values.max()) if values.max() > 0 else 1.0
+    scale = LogNorm(top / 10**_DECADES_SHOWN, top)
+    mesh = axes.pcolormesh(x, y, np.ma.masked_less_equal(values, 0), norm=scale, cmap="YlOrRd", shading="nearest")
+    axes.figure.colorbar(mesh, ax=axes, shrink=0.7, extend="min", label=units)
+    axes.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.2) if geographic else 1)
+    axes.set(xlabel="longitude" if geographic else "column", ylabel="latitude" if geographic else "row")

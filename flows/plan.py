@@ -1,0 +1,102 @@
+"""Everything about a job that can be settled, and found wrong, before any computing starts."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from emisbase.db.connection import Database
+from emisbase.db.mechanisms import read_mechanism
+from emisbase.db.placement import Selection, chosen_sets
+from emisbase.db.profiles import ProfileSet, profile_sets
+from emisbase.db.releases import Release
+from emisbase.etl.job_settings import JobSettings
+from emisbase.etl.project import Project
+from emisbase.etl.selection import read_selection
+from emisbase.etl.settings import validated
+from emisbase.exports.format import Format, Order, Piece
+from emisbase.exports.formats import FORMATS
+from emisbase.models.errors import BadValue, Problems, did_you_mean
+from emisbase.models.journal import Journal
+from emisbase.models.mechanism import APPROXIMATE, Mechanism
+from emisbase.models.speciation import share_held
+
+
+@dataclass(frozen=True)
+class Plan:
+    release: Release
+    format: Format[Any]
+    selection: Selection
+    mechanism: Mechanism
+    profile_sets: dict[int, ProfileSet]
+    pieces: list[Piece]
+    settings: dict[str, object]
+
+
+def check_jobs(db: Database, project: Project, release: Release, jobs: Sequence[str], journal: Journal) -> None:
+    problems = Problems()
+    writers: dict[Path, str] = {}
+    for name in jobs:
+        with problems.collecting(f"{project.path.name}, [job.{name}]"):
+            for piece in plan_job(db, project, release, name, journal).pieces:
+                if writers.setdefault(piece.path, name) != name:
+                    raise BadValue(f"the job '{writers[piece.path]}' also writes {piece.path}", "Change one `output`.")
+    problems.raise_if_any()
+
+
+def plan_job(db: Database, project: Project, release: Release, name: str, journal: Journal) -> Plan:
+    job = project.job(name)
+    if job.settings.format not in FORMATS:
+        raise BadValue(f"unknown format '{job.settings.format}'", did_you_mean(job.settings.format, FORMATS))
+    kind, domain = FORMATS[job.settings.format], project.grids[job.settings.grid]
+    options = validated(kind.options_type, job.options, project.path.name, f"[job.{name}]", JobSettings.model_fields)
+    stated = job.settings.model_dump(mode="json", exclude_defaults=True) | options.model_dump(mode="json")
+    settings: dict[str, object] = {"job": stated, "grid": asdict(domain.grid)}
+    provenance = {"version": version("emisbase"), "inventory": release.inventory, "release": str(release.number)}
+    provenance |= {"job": name, "settings": json.dumps(settings)}
+    for warning in domain.warnings:
+        journal.warn(warning)
+    writer = kind(Order(name, job.settings, domain, release.year, project.folder, provenance), options, journal)
+    selection = read_selection(db, project, release, job.settings)
+    sets = profile_sets(db, release)
+    used = [sets[row.id] for row in chosen_sets(db, release, selection)]
+    if not used:
+        raise BadValue("the job selects no source", "Widen its sectors, categories or pollutants.")
+    mechanism = _mechanism(db, release, job.settings.mechanism or writer.default_mechanism, used, journal)
+    mechanism = writer.adapt(mechanism)
+    _check_speciation(mechanism, used, f"{project.path.name}, [job.{name}]")
+    pieces = writer.pieces(sorted({item.sector for item in used}))
+    _check_writable(pieces[0].path)
+    return Plan(release, writer, selection, mechanism, sets, pieces, settings)
+
+
+def _mechanism(db: Database, release: Release, name: str | None, used: list[ProfileSet], journal: Journal) -> Mechanism:
+    if name is None or name.lower() == "none":
+        return Mechanism.none({item.pollutant for item in used})
+    mechanism = read_mechanism(db, release, name.lower())
+    if mechanism.name in APPROXIMATE:
+        journal.note(f"Mechanism {mechanism.description}.")
+    assigned = {(profile, item.pollutant) for item in used for profile in item.speciation}
+    for (profile, pollutant), factors in mechanism.profiles.items():
+        if (profile, pollutant) in assigned and (held := share_held(factors)) > 1:
+            journal.warn(f"The species of the profile '{profile}' hold {held:.1%} of its {pollutant}.")
+    return mechanism
+
+
+def _check_speciation(mechanism: Mechanism, used: list[ProfileSet], place: str) -> None:
+    problems = Problems()
+    for sector, pollutant, profiles in sorted({(item.sector, item.pollutant, item.speciation) for item in used}):
+        with problems.collecting(place):
+            mechanism.account(sector, pollutant, profiles)
+    problems.raise_if_any()
+
+
+def _check_writable(path: Path) -> None:
+    folder = next(parent for parent in path.parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise BadValue(f"cannot write {path}, as {folder} is no folder that you may write to", "Change `output`.")
