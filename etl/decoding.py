@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 from emisbase.models.errors import BadValue
 
@@ -26,6 +27,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     except UnicodeDecodeError as error:
         if encoding:
             raise BadValue(f"byte {error.start} is not valid {encoding}", _REMEDY) from None
+        if re.search(r"[\u00c0-\u024f]", data.decode("utf-8", errors="ignore")):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise BadValue(f"line {line} is not UTF-8, though other text in the file is", _REMEDY) from None
         text, assumed = data.decode("cp1252", errors="replace"), True
     if "\0" in text:
         raise BadValue("this is not a text file", _REMEDY)

@@ -19,6 +19,7 @@ from emisbase.etl.kinds import KINDS
 from emisbase.etl.settings import Settings, validated
 from emisbase.models.errors import BadValue, InputError, Problem, Problems, did_you_mean
 from emisbase.models.grid import Domain
+from emisbase.models.journal import LOGGER
 
 FILE_NAME = "emisbase.toml"
 
@@ -89,7 +90,10 @@ def read_project(path: Path, job_changes: Mapping[str, Any] | None = None) -> Pr
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(decode(path.read_bytes())[0].replace("\r\n", "\n").replace("\r", "\n"))
+        text, assumed = decode(path.read_bytes())
+        if assumed:
+            LOGGER.warning("%s is not UTF-8 and was read as Windows-1252.", path.name)
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except OSError as error:
         remedy = "Name a project file with --project, or start one with `emisbase init DIR`."
         raise InputError(Problem(str(path), f"cannot read it: {error.strerror}", remedy)) from None

@@ -41,7 +41,7 @@ def cell_text(cell: object) -> str:
 def read_delimited(file: InputFile, settings: InputSettings, layout: Layout) -> Sheet:
     text, assumed = decode(file.path.read_bytes(), settings.encoding)
     if assumed:
-        file.journal.note("It is not UTF-8 and was read as Windows-1252; set `encoding` if names look wrong.")
+        file.journal.warn("It is not UTF-8 and was read as Windows-1252; set `encoding` if names look wrong.")
     known = layout.known_headings(settings)
 
     def fitness(delimiter: str) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import warnings
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 import pyproj
 import shapely
 
+from emisbase.etl.decoding import decode
 from emisbase.etl.input_settings import InputFile, InputSettings
 from emisbase.models.errors import BadValue, did_you_mean
 from emisbase.models.shapes import polygons_of, unwrap_longitudes, wrap_longitudes
@@ -32,25 +34,41 @@ def read_features(file: InputFile, settings: InputSettings) -> tuple[pd.DataFram
     """Attributes, geometries and coordinate system, indexed by feature number from 1."""
     import pyogrio
 
+    source: Any = file.path
+    written = None
+    if file.path.suffix.lower() in (".geojson", ".json"):
+        text = decode(file.path.read_bytes(), settings.encoding)[0]
+        source, written = text.encode(), _geojson_features(text)
     try:
-        layers = [name for name, shape in pyogrio.list_layers(file.path) if shape or settings.layer == name]
+        layers = [name for name, shape in pyogrio.list_layers(source) if shape or settings.layer == name]
         if settings.layer not in layers and (settings.layer or len(layers) > 1):
             fault = f"there is no layer '{settings.layer}'" if settings.layer else "the file has several layers"
             raise BadValue(fault, 'Choose one with layer = "NAME". ' + did_you_mean(settings.layer or "", layers))
         with warnings.catch_warnings(action="ignore"):
             layer = settings.layer or next(iter(layers), None)
             frame = pyogrio.read_dataframe(
-                file.path, layer=layer, encoding=settings.encoding, force_2d=True, on_invalid="fix"
+                source, layer=layer, encoding=None if written else settings.encoding, force_2d=True, on_invalid="fix"
             )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeDecodeError) as error:
         reason = str(error).partition(";")[0].rstrip(".")
         raise BadValue(f"cannot read it ({reason})", "Give CSV, xlsx, or a format that GDAL reads.") from None
-    if frame.empty and not len(frame):
+    if written and len(frame) < written:
+        # GDAL passes over such features without a word.
+        raise BadValue(f"only {len(frame)} of {written} features can be read", 'Give each one "type": "Feature".')
+    if not len(frame):
         raise BadValue("the file has no features", "Add some, or remove this input.")
     frame.index += 1
     shapes = pd.Series(np.asarray(frame.geometry), frame.index) if "geometry" in frame else None
     cells = pd.DataFrame(frame).drop(columns="geometry", errors="ignore")
     return cells.astype(object).map(_cell).astype(object), shapes, getattr(frame, "crs", None)
+
+
+def _geojson_features(text: str) -> int | None:
+    try:
+        content = json.loads(text, object_hook=lambda item: {"features": item["features"]} if "features" in item else 0)
+    except json.JSONDecodeError as error:
+        raise BadValue(f"not valid JSON ({error})", "Correct it.") from None
+    return len(content["features"]) if isinstance(content, dict) and isinstance(content["features"], list) else None
 
 
 def _cell(value: Any) -> Any:

@@ -21,7 +21,8 @@ class Problem:
 
     def __str__(self) -> str:
         place = self.file if self.row is None else f"{self.file}, row {self.row}"
-        return f"{place}: {self.message}. {self.remedy}"
+        # The message quotes the user's text, which must not break the line or steer the terminal.
+        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{place}: {self.message}. {self.remedy}")
 
 
 class EmisbaseError(Exception):

@@ -15,7 +15,21 @@ from emisbase.models.errors import BadValue, some
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 HOURS = tuple(f"h{hour:02d}" for hour in range(24))
-REMARKS = ("tot", "total", "sum", "rtot", "name", "description", "source", "note", "notes", "comment")
+REMARKS = (
+    "tot",
+    "total",
+    "sum",
+    "rtot",
+    "name",
+    "description",
+    "source",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+)
 ID_ALIASES = ("profile", "profile_id", "ID_MonthFact", "ID_WeekFact", "ID_HourFact", "ID_VertProf")
 
 

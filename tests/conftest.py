@@ -1,0 +1,80 @@
+"""One real PostGIS server per test process, and a fresh database, cloned from a template, per test."""
+
+import itertools
+import shutil
+import tempfile
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from emisbase.db.schema import open_database
+from emisbase.db.server import PrivateServer
+from emisbase.etl.datasets import list_datasets, store_dataset, store_sectors
+from emisbase.etl.project import InventorySettings, Project
+from emisbase.models.errors import Problems
+from emisbase.models.journal import Journal
+from tests.workspace import Workspace
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+_numbers = itertools.count()
+
+
+def reachable_folder():
+    """pytest's own folders are closed to the unprivileged user that the server runs as under root."""
+    folder = Path(tempfile.mkdtemp(prefix="emisbase-test-", dir="/tmp"))
+    folder.chmod(0o755)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def server():
+    private = PrivateServer(reachable_folder())
+    private.start()
+    with open_database(private.url()) as db:
+        db.run("ALTER SYSTEM SET fsync = off")
+        db.run("SELECT pg_reload_conf()")
+        store_sectors(db)
+        empty = Project(Path("emisbase.toml"), InventorySettings(name="none", year=2019), [], {}, {})
+        for dataset in list_datasets(empty, Problems()):
+            store_dataset(db, empty, dataset, Journal())
+    yield private
+    private.stop()
+    shutil.rmtree(private.home)
+
+
+@pytest.fixture
+def database(server, monkeypatch):
+    name = f"test_{next(_numbers)}"
+    with psycopg.connect(server.url("postgres"), autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE emisbase STRATEGY FILE_COPY")
+        monkeypatch.setenv("EMISBASE_DATABASE_URL", server.url(name))
+        monkeypatch.setenv("EMISBASE_HOME", str(server.home))
+        monkeypatch.delenv("EMISBASE_DEBUG", raising=False)
+        yield server.url(name)
+        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def own_home(monkeypatch):
+    """An empty EMISBASE_HOME, for tests of the private server itself."""
+    parent = reachable_folder()
+    monkeypatch.setenv("EMISBASE_HOME", str(parent / "home"))
+    monkeypatch.delenv("EMISBASE_DATABASE_URL", raising=False)
+    monkeypatch.delenv("EMISBASE_DEBUG", raising=False)
+    yield parent / "home"
+    PrivateServer().stop()
+    shutil.rmtree(parent)
+
+
+@pytest.fixture
+def work(database, tmp_path, capsys):
+    yield Workspace(tmp_path, capsys)
+    shutil.rmtree(tmp_path / "out", ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("needs the real data and reference files in ../shared")
+    return SHARED
