@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Any
 
 from emisbase.db.connection import Database
 from emisbase.db.releases import Release
 from emisbase.models.clock import Clock
 from emisbase.models.height import Band
-from emisbase.models.temporal import TimePattern
+from emisbase.models.temporal import Adjustment, GriddedProfile, TimePattern
+from emisbase.models.time_profiles import EVERY_DAY, TimeProfile, Variant, mean_profile
+from emisbase.models.weather_profiles import WeatherProfile
+
+AnyTimeProfile = TimeProfile | GriddedProfile | WeatherProfile
 
 
 @dataclass
@@ -19,46 +24,71 @@ class ProfileSet:
     sector: str
     pollutant: str
     own: set[str]
-    weights: dict[str, tuple[float, ...]] = field(default_factory=dict)
-    standard_time: bool = False
+    times: dict[str, AnyTimeProfile] = field(default_factory=dict)
+    adjustments: list[Adjustment] = field(default_factory=list)
     bands: tuple[Band, ...] = ()
     speciation: tuple[str, ...] = ()
 
-    def pattern(self, clock: Clock) -> TimePattern:
-        return TimePattern(self.weights["month"], self.weights["week"], self.weights["hour"], clock, self.standard_time)
+    @property
+    def by_area(self) -> bool:
+        return any(isinstance(profile, TimeProfile) and profile.by_area for profile in self.times.values())
+
+    def pattern(self, clock: Clock, area: str | None = None) -> TimePattern:
+        weights: dict[str, Any] = {
+            role: profile.weights(area) if isinstance(profile, TimeProfile) else profile
+            for role, profile in self.times.items()
+        }
+        standard_time = getattr(self.times["hour"], "standard_time", False)
+        return TimePattern(clock=clock, standard_time=standard_time, adjustments=tuple(self.adjustments), **weights)
+
+
+def _defined(db: Database, release: Release, query: str) -> list[Any]:
+    return db.rows(query + " WHERE release_id = %(release)s", **release.parameters)
+
+
+def time_profiles(db: Database, release: Release) -> dict[tuple[str, str], AnyTimeProfile]:
+    """Every month, week, day and hour profile, by role and ID."""
+    variants = defaultdict(list)
+    for row in _defined(
+        db, release, "SELECT * FROM core.profile JOIN input.time_profile USING (dataset_id, role, name)"
+    ):
+        variants[row.role, row.name].append(row)
+    listed = {
+        key: TimeProfile(
+            key[0],
+            [Variant(row.area, row.weekdays or EVERY_DAY, row.weights) for row in rows],
+            any(row.standard_time for row in rows),
+        )
+        for key, rows in variants.items()
+    }
+    profiles: dict[tuple[str, str], AnyTimeProfile] = dict(listed)
+    for row in _defined(db, release, "SELECT * FROM core.profile JOIN input.profile_mean USING (dataset_id, name)"):
+        profiles[row.role, row.name] = mean_profile([listed[row.role, member] for member in row.members])
+    for row in _defined(db, release, "SELECT * FROM core.profile JOIN input.weather_profile USING (dataset_id, name)"):
+        profiles[row.role, row.name] = WeatherProfile(row.name, row.method, tuple(sorted(row.parameters.items())))
+    gridded = "JOIN input.gridded_profile USING (dataset_id, role, name) "
+    gridded += "JOIN core.release_dataset USING (release_id, dataset_id)"
+    for row in _defined(db, release, "SELECT * FROM core.profile " + gridded):
+        profiles[row.role, row.name] = GriddedProfile(row.file, row.role, tuple(row.variables))
+    return profiles
 
 
 def profile_sets(db: Database, release: Release) -> dict[int, ProfileSet]:
-    times = {
-        (row.role, row.name): row
-        for row in db.rows(
-            "SELECT * FROM core.profile JOIN input.time_profile USING (dataset_id, role, name) "
-            "WHERE release_id = %(release)s",
-            **release.parameters,
-        )
-    }
-    bands = defaultdict(list)
-    for name, *band in db.rows(
-        "SELECT name, bottom_m, top_m, share FROM core.profile JOIN input.height_band USING (dataset_id, name) "
-        "WHERE release_id = %(release)s AND role = 'vertical' ORDER BY bottom_m",
-        **release.parameters,
-    ):
-        bands[name].append(tuple(band))
+    times, bands = time_profiles(db, release), defaultdict(list)
+    for row in _defined(db, release, "SELECT * FROM core.profile JOIN input.height_band USING (dataset_id, name)"):
+        bands[row.name].append((row.bottom_m, row.top_m, row.share))
     sets = {
         row.id: ProfileSet(row.gnfr, row.pollutant, set(row.own))
-        for row in db.rows(
-            "SELECT id, gnfr, pollutant, own FROM core.profile_set JOIN input.sector ON code = sector "
-            "WHERE release_id = %(release)s",
-            **release.parameters,
-        )
+        for row in _defined(db, release, "SELECT * FROM core.profile_set JOIN input.sector ON code = sector")
     }
-    for row in db.rows("SELECT * FROM core.choice WHERE release_id = %(release)s ORDER BY rank", **release.parameters):
+    for row in sorted(_defined(db, release, "SELECT * FROM core.choice"), key=lambda row: row.rank):
         chosen = sets[row.profile_set_id]
         if row.role == "speciation":
             chosen.speciation += (row.profile,)
         elif row.role == "vertical":
-            chosen.bands = tuple(bands[row.profile])
+            chosen.bands = tuple(sorted(bands[row.profile]))
+        elif row.role == "adjustment":
+            chosen.adjustments.append(Adjustment.parse(row.profile))
         elif time := times.get((row.role, row.profile)):
-            chosen.weights[row.role] = tuple(time.weights)
-            chosen.standard_time |= time.standard_time
+            chosen.times[row.role] = time.for_pollutant(chosen.pollutant) if isinstance(time, WeatherProfile) else time
     return sets

@@ -76,3 +76,13 @@ def make_current(db: Database, release: Release, journal: Journal) -> None:
         release=release.id,
         name=release.inventory,
     )
+
+
+def follow_renamed_files(db: Database, release: Release, files: dict[str, str]) -> None:
+    """Weather stays in its files, so the release must know where each dataset's content now lies."""
+    db.run(
+        "UPDATE core.release_dataset SET file = %(files)s::jsonb ->> key FROM input.dataset "
+        "WHERE release_id = %(release)s AND id = dataset_id AND file <> %(files)s::jsonb ->> key",
+        files=files,
+        **release.parameters,
+    )

@@ -14,6 +14,7 @@ KINDS_BUILT_IN = (
     "month_profiles",
     "week_profiles",
     "hour_profiles",
+    "weather_profiles",
     "vertical_profiles",
     "speciation_profiles",
     "compositions",

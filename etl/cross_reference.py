@@ -5,12 +5,16 @@ from __future__ import annotations
 import pandas as pd
 
 from emisbase.db.connection import Database
+from emisbase.db.profiles import profile_sets, time_profiles
 from emisbase.db.releases import Release
 from emisbase.etl.builtin import sector_tree
+from emisbase.etl.weather.archive import Weather
 from emisbase.models.clock import has_holidays
-from emisbase.models.errors import Problems, did_you_mean, some
+from emisbase.models.errors import InputError, Problem, Problems, did_you_mean, some
 from emisbase.models.journal import Journal
 from emisbase.models.proxy_rule import AREA, parse_proxy_rule
+from emisbase.models.time_profiles import AREAS
+from emisbase.models.weather_profiles import WeatherProfile
 from emisbase.sql import script
 
 
@@ -62,9 +66,11 @@ def _store_proxy_terms(db: Database, release: Release, problems: Problems) -> No
     db.copy("core.proxy_term", pd.DataFrame(sorted(terms), columns=["release_id", "rule", "rank", "proxy", "weight"]))
 
 
-def resolve(db: Database, release: Release, journal: Journal) -> None:
+def resolve(db: Database, release: Release, weather: Weather | None, journal: Journal) -> None:
+    """Without `weather`, the built-in weather-driven profiles are not used."""
     db.run(script("xref/portions"), **release.parameters)
-    _report_idle_rules(db, release, journal)
+    _report_idle_rules(db, release, _weather_defaults(db, release, weather), journal)
+    _check_day_profiles(db, release, journal)
     used = db.rows(script("surrogates/needed"), **release.parameters)
     if idle := _proxy_names(db, release) - {row.name for row in used}:
         journal.warn(f"No source uses the proxy {some(sorted(idle))}. Name it in the `proxy` column of an assignment.")
@@ -76,8 +82,30 @@ def resolve(db: Database, release: Release, journal: Journal) -> None:
             journal.note(f"No public holidays are known for {some(sorted(lacking))}.")
 
 
-def _report_idle_rules(db: Database, release: Release, journal: Journal) -> None:
-    idle, problems = db.rows(script("xref/choices"), **release.parameters), Problems()
+def _weather_defaults(db: Database, release: Release, weather: Weather | None) -> list[str]:
+    """The weather-driven profiles that have a whole year of what they need."""
+    driven = [profile for profile in time_profiles(db, release).values() if isinstance(profile, WeatherProfile)]
+    return [
+        item.name for item in driven if weather and weather.whole_years(item.variables, "M" if item.monthly else "D")
+    ]
+
+
+def _check_day_profiles(db: Database, release: Release, journal: Journal) -> None:
+    query = (
+        "SELECT DISTINCT profile FROM core.choice WHERE release_id = %(release)s AND role = 'day' AND precedence < 1e6"
+    )
+    if defaults := sorted(row.profile for row in db.rows(query, **release.parameters)):
+        journal.note(f"With a whole year of weather, these day profiles are now the defaults: {some(defaults)}.")
+    if any(item.by_area for item in profile_sets(db, release).values()) and (
+        lacking := set(AREAS) - _proxy_names(db, release)
+    ):
+        message = f"a profile has urban and rural variants, but there is no proxy named {' or '.join(sorted(lacking))}"
+        raise InputError(Problem("assignments", message, "Add both, from a settlement or a population raster."))
+
+
+def _report_idle_rules(db: Database, release: Release, weather_defaults: list[str], journal: Journal) -> None:
+    idle = db.rows(script("xref/choices"), weather_defaults=weather_defaults, **release.parameters)
+    problems = Problems()
     categories = {row.category for row in db.rows("SELECT DISTINCT category FROM new_portion") if row.category}
     for row in idle:
         if row.category and row.category not in categories:

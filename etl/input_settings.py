@@ -35,6 +35,7 @@ class InputSettings(Settings):
     encoding: str | None = None
     delimiter: str | None = Field(default=None, min_length=1, max_length=1)
     decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
     header: list[str] | None = None
     sheet: str | None = None
     layer: str | None = None

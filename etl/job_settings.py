@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from emisbase.etl.settings import OneOrMore, Settings
+from emisbase.etl.weather.settings import WeatherChoice
 
 MOST_HOURS = 100_000
 
@@ -35,6 +36,7 @@ class JobSettings(Settings):
     format: str
     output: str | None = None
     mechanism: str | None = None
+    weather: WeatherChoice | None = None
     sectors: OneOrMore[str] | None = None
     categories: OneOrMore[str] | None = None
     pollutants: OneOrMore[str] | None = None

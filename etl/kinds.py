@@ -8,7 +8,9 @@ from typing import Literal, NamedTuple
 from pydantic import Field, NonNegativeFloat
 
 from emisbase.etl.input_settings import InputSettings, Range, Reader
+from emisbase.etl.measurements.settings import MeasurementSettings
 from emisbase.etl.settings import OneOrMore, Settings
+from emisbase.etl.weather.settings import WeatherSettings
 from emisbase.models.proxy_rule import NAME_PATTERN
 
 
@@ -56,9 +58,16 @@ KINDS = {
     "proxy": Kind(ProxySettings, "proxies", "read_proxy"),
     "totals": Kind(AmountSettings, "totals", "read_totals"),
     "facilities": Kind(FacilitySettings, "facilities", "read_facilities"),
-    "month_profiles": Kind(InputSettings, "time_profiles", "read_month_profiles"),
-    "week_profiles": Kind(InputSettings, "time_profiles", "read_week_profiles"),
-    "hour_profiles": Kind(InputSettings, "time_profiles", "read_hour_profiles"),
+    **{
+        f"{role}_profiles": Kind(InputSettings, "time_profiles", "read_time_profiles")
+        for role in ("month", "week", "day", "hour")
+    },
+    "weather": Kind(WeatherSettings, "weather", "read_weather"),
+    "weather_profiles": Kind(InputSettings, "profile_rules", "read_weather_profiles"),
+    "gridded_profiles": Kind(InputSettings, "gridded_profiles", "read_gridded_profiles"),
+    "profile_means": Kind(InputSettings, "profile_rules", "read_profile_means"),
+    "adjustments": Kind(InputSettings, "profile_rules", "read_adjustments"),
+    "measurements": Kind(MeasurementSettings, "measurements", "read_measurements"),
     "vertical_profiles": Kind(InputSettings, "vertical_profiles", "read_vertical_profiles"),
     "speciation_profiles": Kind(InputSettings, "speciation", "read_speciation_profiles"),
     "compositions": Kind(InputSettings, "speciation", "read_compositions"),

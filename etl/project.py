@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,6 +17,7 @@ from emisbase.etl.input_settings import InputSettings
 from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.kinds import KINDS
 from emisbase.etl.settings import Settings, validated
+from emisbase.etl.weather.settings import WeatherChoice
 from emisbase.models.errors import BadValue, InputError, Problem, Problems, did_you_mean
 from emisbase.models.grid import Domain
 from emisbase.models.journal import LOGGER
@@ -28,6 +29,8 @@ class InventorySettings(Settings):
     name: str = Field(min_length=1)
     year: int = Field(ge=1800, le=2200)
     holidays: bool = True
+    weather: WeatherChoice | None = None
+    weather_profiles: bool = True
     extra_pollutants: list[Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]] = Field(default=[])
 
 
@@ -111,6 +114,17 @@ def _input(values: Mapping[str, Any], file: str, section: str) -> InputSettings:
         fault = f"has the unknown kind '{kind}'" if kind else "lacks the key 'kind'"
         raise BadValue(f"{section} {fault}", did_you_mean(kind, KINDS))
     return validated(KINDS[kind].settings, values, file, f"{section} ({kind})")
+
+
+def input_from_options(options: Sequence[str], **defaults: str) -> InputSettings:
+    """An input from KEY=VALUE texts. A value is TOML, or else plain text."""
+    values: dict[str, Any] = dict(defaults)
+    for key, _, text in (option.partition("=") for option in options):
+        try:
+            values[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            values[key.strip()] = text.strip()
+    return _input(values, "--set", "the input")
 
 
 def _job(name: str, values: Mapping[str, Any], file: str) -> Job:

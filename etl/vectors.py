@@ -45,7 +45,7 @@ def read_features(file: InputFile, settings: InputSettings) -> tuple[pd.DataFram
             fault = f"there is no layer '{settings.layer}'" if settings.layer else "the file has several layers"
             raise BadValue(fault, 'Choose one with layer = "NAME". ' + did_you_mean(settings.layer or "", layers))
         with warnings.catch_warnings(action="ignore"):
-            layer = settings.layer or next(iter(layers), None)
+            layer = settings.layer or (None if source is not file.path else next(iter(layers), None))
             frame = pyogrio.read_dataframe(
                 source, layer=layer, encoding=None if written else settings.encoding, force_2d=True, on_invalid="fix"
             )

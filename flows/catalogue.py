@@ -12,16 +12,16 @@ from emisbase.db.releases import Release
 from emisbase.db.schema import open_database
 from emisbase.etl.builtin import reference_rows, sector_tree
 from emisbase.etl.project import read_project
-from emisbase.etl.release import load_release
 from emisbase.exports.formats import FORMATS
+from emisbase.flows.load import trial_release
 from emisbase.models.errors import BadValue, did_you_mean
-from emisbase.models.journal import Journal
 from emisbase.models.mechanism import APPROXIMATE
 from emisbase.models.proxy_rule import parse_proxy_rule
 
 _TOPICS = ("mechanisms", "formats", "sectors", "proxies", "profiles")
 _PROFILE_TABLES = {f"{role}_profiles": role for role in ("month", "week", "hour", "vertical")} | {
-    "compositions": "speciation"
+    "weather_profiles": "day",
+    "compositions": "speciation",
 }
 
 Entry = tuple[str, str, str]
@@ -33,8 +33,8 @@ def catalogue(topic: str | None, project: Path | None) -> list[Entry]:
         raise BadValue(f"there is no topic '{topic}'", did_you_mean(topic or "", _TOPICS))
     entries = list(_built_in(whole_tree=topic == "sectors"))
     if project and topic not in ("formats", "sectors"):
-        with open_database() as db, db.alone("load", keep=False):
-            entries += _own(db, load_release(db, read_project(project), Journal(quiet=True))[0], entries)
+        with open_database() as db, trial_release(db, read_project(project)) as release:
+            entries += _own(db, release, entries)
     return [entry for name in _TOPICS if topic in (None, name) for entry in entries if entry[0] == name]
 
 

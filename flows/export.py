@@ -32,12 +32,15 @@ def export(db: Database, project: Project, release: Release, job: str) -> Export
     journal.step(f"Job {job}")
     plan = plan_job(db, project, release, job, journal)
     _note_other_years(plan, journal)
-    content = prepare(db, plan, ledger, journal)
+    content = prepare(db, plan, ledger)
     paths: dict[Path, None] = {}
     for piece in plan.pieces:
         written = plan.format.write(piece, content.of_sector(piece.sector) if piece.sector else content, ledger)
         journal.step("Wrote " + ", ".join(shown(path, project.folder) for path in written))
         paths |= dict.fromkeys(written)
+    if any(profiles.adjustments for profiles in plan.profile_sets.values()):
+        for emissions in (content.gridded, content.inline):
+            ledger.book_adjustments(emissions, plan.format.hours)
     report_left_out(ledger, journal)
     run_id = record_run(db, release, job, plan.settings, list(map(str, paths)), ledger, journal, started_at)
     if advice := plan.format.advice(plan.pieces):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from emisbase.db.connection import Database
 from emisbase.db.releases import Release
@@ -23,3 +24,10 @@ def load(db: Database, project: Project, jobs: Sequence[str] = (), keep: bool = 
     if keep:
         journal.step(f"Release {release.number} of {release.inventory} is {'loaded' if new else 'up to date'}.")
     return release
+
+
+@contextmanager
+def trial_release(db: Database, project: Project) -> Iterator[Release]:
+    """The release that a load would make, for the length of the block."""
+    with db.alone("load", keep=False):
+        yield load_release(db, project, Journal(quiet=True))[0]

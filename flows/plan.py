@@ -19,12 +19,15 @@ from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.project import Project
 from emisbase.etl.selection import read_selection
 from emisbase.etl.settings import validated
+from emisbase.etl.weather.archive import Weather
 from emisbase.exports.format import Format, Order, Piece
 from emisbase.exports.formats import FORMATS
+from emisbase.flows.timing import Timing
 from emisbase.models.errors import BadValue, Problems, did_you_mean
 from emisbase.models.journal import Journal
 from emisbase.models.mechanism import APPROXIMATE, Mechanism
 from emisbase.models.speciation import share_held
+from emisbase.models.weather_profiles import WeatherProfile
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Plan:
     profile_sets: dict[int, ProfileSet]
     pieces: list[Piece]
     settings: dict[str, object]
+    timing: Timing
+    journal: Journal
 
 
 def check_jobs(db: Database, project: Project, release: Release, jobs: Sequence[str], journal: Journal) -> None:
@@ -72,7 +77,10 @@ def plan_job(db: Database, project: Project, release: Release, name: str, journa
     _check_speciation(mechanism, used, f"{project.path.name}, [job.{name}]")
     pieces = writer.pieces(sorted({item.sector for item in used}))
     _check_writable(pieces[0].path)
-    return Plan(release, writer, selection, mechanism, sets, pieces, settings)
+    weather = Weather(db, release, project.folder, job.settings.weather or project.inventory.weather, journal)
+    timing = Timing(db, weather, project.folder, writer.hours, journal)
+    timing.check({profile for item in used for profile in item.times.values() if isinstance(profile, WeatherProfile)})
+    return Plan(release, writer, selection, mechanism, sets, pieces, settings, timing, journal)
 
 
 def _mechanism(db: Database, release: Release, name: str | None, used: list[ProfileSet], journal: Journal) -> Mechanism:

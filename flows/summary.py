@@ -39,5 +39,10 @@ def report_left_out(ledger: Ledger, journal: Journal) -> None:
     balances = by_pollutant(ledger)
     if not any(balance.in_domain_kg for balance in balances.values()):
         journal.warn("No emissions fall on the grid, so the files hold only zeros. Check the grid's position.")
+    changes: dict[str, float] = defaultdict(float)
+    for (_, pollutant), kg in ledger.adjusted_away_kg.items():
+        changes[pollutant] -= kg
+    if masses := [f"{mass_in_words(kg)} of {name}" for name, kg in changes.items() if kg]:
+        journal.note(f"Dated adjustments change the period's mass by {', '.join(masses)}.")
     if masses := [f"{mass_in_words(b.left_out_kg)} of {name}" for name, b in balances.items() if b.left_out_kg > 0]:
         journal.note(f"Left out, as the mechanism has no species for it: {', '.join(masses)}.")

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import holidays
 import numpy as np
 
-from emisbase.models.arrays import Ints
+from emisbase.models.arrays import Hours, Ints
 
 QUARTERS_PER_HOUR = 4
 SUNDAY = 6
@@ -27,12 +27,15 @@ class Clock:
 
 @dataclass(frozen=True)
 class LocalYear:
-    """Local readings for each UTC quarter-hour of a year. `day` counts from 1 January, and is -1 the evening before."""
+    """The local `dates` that a UTC year touches, from the 31 December before it, and their weekdays from Monday.
 
+    For each UTC quarter-hour, `day` is its place among them and `slot` its hour of the week.
+    """
+
+    dates: Hours
+    weekdays: Ints
     day: Ints
-    month: Ints
-    weekday: Ints
-    hour: Ints
+    slot: Ints
 
 
 def hours_in_year(year: int) -> int:
@@ -49,14 +52,20 @@ def has_holidays(calendar: str) -> bool:
 def local_year(clock: Clock, year: int, standard_time: bool = False) -> LocalYear:
     offsets = _offsets_minutes(clock.timezone, year, standard_time)
     minutes = 15 * np.arange(len(offsets)) + offsets
-    day = minutes // 1440
-    dates = np.datetime64(f"{year:04d}-01-01") + day
-    weekday = (dates.astype(np.int64) + 3) % 7
-    if clock.calendar and has_holidays(clock.calendar):
-        country, _, subdivision = clock.calendar.partition("-")
-        days_off = holidays.country_holidays(country, subdiv=subdivision or None, years=range(year - 1, year + 2))
-        weekday[np.isin(dates, np.array(list(days_off), "datetime64[D]"))] = SUNDAY
-    return LocalYear(day, dates.astype("datetime64[M]").astype(np.int64) % 12, weekday, minutes % 1440 // 60)
+    dates = np.arange(f"{year - 1:04d}-12-31", f"{year + 1:04d}-01-02", dtype="datetime64[D]")
+    day, weekdays = minutes // 1440 + 1, weekdays_of(dates, clock.calendar)
+    return LocalYear(dates, weekdays, day, 24 * weekdays[day] + minutes % 1440 // 60)
+
+
+def weekdays_of(dates: Hours, calendar: str | None) -> Ints:
+    """0 for Monday, with the calendar's public holidays as Sundays."""
+    weekdays = (dates.astype(np.int64) + 3) % 7
+    if calendar and has_holidays(calendar):
+        country, _, subdivision = calendar.partition("-")
+        years = (np.unique(dates.astype("datetime64[Y]")).astype(int) + 1970).tolist()
+        days_off = holidays.country_holidays(country, subdiv=subdivision or None, years=years)
+        weekdays[np.isin(dates, np.array(list(days_off), "datetime64[D]"))] = SUNDAY
+    return weekdays
 
 
 def _offsets_minutes(timezone: str, year: int, standard_time: bool) -> Ints:

@@ -40,8 +40,8 @@ class Emitter(Protocol):
     @property
     def accounts(self) -> Sequence[Account]: ...
 
-    def period_kg(self, hours: Hours) -> Floats:
-        """Each account's mass on the grid in these hours. Files are checked against it."""
+    def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
+        """Each account's mass on the grid in these hours, with or without dated adjustments."""
 
     def rates(self, hours: Hours, summed: bool = False) -> Rates:
         """If `summed`, patches have one row: the total of all these hours."""
@@ -63,8 +63,8 @@ class Emissions:
     def sectors(self) -> list[str]:
         return sorted({account.sector for account in self.accounts})
 
-    def period_kg(self, hours: Hours) -> Floats:
-        return np.concatenate([np.zeros(0), *(emitter.period_kg(hours) for emitter in self.emitters)])
+    def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
+        return np.concatenate([np.zeros(0), *(emitter.period_kg(hours, adjusted) for emitter in self.emitters)])
 
     def of_sector(self, sector: str) -> Emissions:
         return Emissions([emitter.of_sector(sector) for emitter in self.emitters])
@@ -88,10 +88,15 @@ def added(patches: Sequence[Patch | None]) -> Patch | None:
     return Patch(cells, amounts.T)
 
 
+def species_per_kg(accounts: Sequence[Account]) -> dict[str, Floats]:
+    """For each species, the moles or grams that a kilogram of each account gives."""
+    amounts: dict[str, Floats] = defaultdict(lambda: np.zeros(len(accounts)))
+    for row, account in enumerate(accounts):
+        for factor in account.factors:
+            amounts[factor.species][row] += 1000 * factor.per_g
+    return dict(amounts)
+
+
 def species_totals(accounts: Sequence[Account], mass_kg: Floats) -> dict[str, float]:
     """The moles or grams of each species that the accounts' masses come to."""
-    totals: dict[str, float] = defaultdict(float)
-    for account, kg in zip(accounts, mass_kg, strict=True):
-        for factor in account.factors:
-            totals[factor.species] += 1000 * kg * factor.per_g
-    return dict(totals)
+    return {species: float(per_kg @ mass_kg) for species, per_kg in species_per_kg(accounts).items()}

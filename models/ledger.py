@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from emisbase.models.arrays import Floats
-from emisbase.models.emissions import Account, species_totals
+from emisbase.models.arrays import Floats, Hours
+from emisbase.models.emissions import Account, Emissions, species_totals
 from emisbase.models.errors import MassBalanceError
 
 DATABASE_TOLERANCE = 1e-9
@@ -48,20 +48,27 @@ class Ledger:
     def __init__(self) -> None:
         self.balances: dict[tuple[str, str], Balance] = defaultdict(Balance)
         self.unselected_kg: dict[tuple[str, str], float] = defaultdict(float)
+        self.adjusted_away_kg: dict[tuple[str, str], float] = defaultdict(float)
 
     def set_aside(self) -> list[tuple[str, str, str, str, float]]:
         """Sector, pollutant, reason, span and mass of everything that is not in the files."""
         entries = [(*key, "not selected by the job", "year", kg) for key, kg in self.unselected_kg.items()]
+        entries += [(*key, "dated adjustments", "period", kg) for key, kg in self.adjusted_away_kg.items()]
         for key, balance in self.balances.items():
             entries.append((*key, "outside the grid", "year", balance.outside_domain_kg))
             entries.append((*key, "not in the mechanism", "period", balance.left_out_kg))
-        return [(*entry[:4], float(entry[4])) for entry in entries if entry[4] > 0]
+        return [(*entry[:4], float(entry[4])) for entry in entries if entry[4]]
 
     def book_unselected(self, key: tuple[str, str], whole_kg: float) -> None:
         """Enter what the job leaves of a sector's and pollutant's whole annual mass."""
         selected_kg = self.balances[key].annual_kg if key in self.balances else 0.0
         if not _agree(selected_kg, whole_kg, DATABASE_TOLERANCE):
             self.unselected_kg[key] = whole_kg - selected_kg
+
+    def book_adjustments(self, emissions: Emissions, hours: Hours) -> None:
+        removed_kg = emissions.period_kg(hours, adjusted=False) - emissions.period_kg(hours)
+        for account, kg in zip(emissions.accounts, removed_kg, strict=True):
+            self.adjusted_away_kg[account.sector, account.pollutant] += kg
 
     def check_placed(self) -> None:
         """Every kilogram of the year is either on the grid or known to be outside it."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -10,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from emisbase.models.arrays import Floats, Hours, Ints
-from emisbase.models.emissions import Account, Patch, Rates
+from emisbase.models.emissions import Account, Patch, Rates, species_per_kg
 from emisbase.models.temporal import TimePattern, hour_shares
 
 
@@ -29,10 +28,7 @@ class ProfiledSources:
         self._layer_shares = layer_shares
         self._annual_kg = annual_kg
         self._field_kg = annual_kg.sum(axis=1)
-        self._per_kg: dict[str, Floats] = defaultdict(lambda: np.zeros(len(accounts)))
-        for row, account in enumerate(accounts):
-            for factor in account.factors:
-                self._per_kg[factor.species][row] += 1000 * factor.per_g
+        self._per_kg = species_per_kg(accounts)
         self._footprint = lru_cache(maxsize=64)(self._cut_footprint)
 
     def of_sector(self, sector: str) -> ProfiledSources:
@@ -44,8 +40,8 @@ class ProfiledSources:
             self._annual_kg[rows],
         )
 
-    def period_kg(self, hours: Hours) -> Floats:
-        shares = {pattern: hour_shares(pattern, hours).sum() for pattern in set(self._patterns)}
+    def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
+        shares = {pattern: hour_shares(pattern, hours, adjusted).sum() for pattern in set(self._patterns)}
         return self._field_kg * np.array([shares[pattern] for pattern in self._patterns])
 
     def rates(self, hours: Hours, summed: bool = False) -> Rates:

@@ -1,32 +1,130 @@
-"""From month, week and hour profiles to each UTC hour's share of the annual mass."""
+"""From month, week, day and hour profiles to each UTC hour's share of the annual mass."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from emisbase.models.arrays import Floats, Hours, Ints
-from emisbase.models.clock import QUARTERS_PER_HOUR, Clock, local_year
+from emisbase.models.clock import QUARTERS_PER_HOUR, Clock, LocalYear, local_year
+from emisbase.models.weather import month_index
+from emisbase.models.weather_profiles import WeatherProfile
+
+HOURS_PER_WEEK = 168
+_LEAP_DAY = 59
+
+Weights = tuple[float, ...]
+
+
+class GriddedProfile(NamedTuple):
+    """Weights per cell, in a file. An hour profile may have a variable each for weekdays, Saturday and Sunday."""
+
+    file: str
+    role: str
+    variables: tuple[str, ...]
+
+
+class Adjustment(NamedTuple):
+    """A factor on the local days from `first` to `last`, which changes the total."""
+
+    first: str
+    last: str
+    factor: float
+
+    def __str__(self) -> str:
+        return f"{self.first} {self.last} {self.factor!r}"
+
+    @classmethod
+    def parse(cls, text: str) -> Adjustment:
+        first, last, factor = text.split()
+        return cls(first, last, float(factor))
 
 
 @dataclass(frozen=True)
 class TimePattern:
-    """Weights on any scale: 12 months, 7 weekdays from Monday, and 24 hours from 00:00-01:00."""
+    """Weights on any scale: 12 months, 7 weekdays from Monday, and the 24 hours of every day or the 168 of a week.
 
-    month: tuple[float, ...]
-    week: tuple[float, ...]
-    hour: tuple[float, ...]
+    A `day` profile takes the place of month and week. Where `adjustments` overlap, the first holds.
+    """
+
+    month: Weights | GriddedProfile
+    week: Weights | GriddedProfile
+    hour: Weights | GriddedProfile
     clock: Clock
     standard_time: bool = False
+    day: Weights | GriddedProfile | WeatherProfile | None = None
+    adjustments: tuple[Adjustment, ...] = ()
+
+    @property
+    def varies_in_space(self) -> bool:
+        roles = self.month, self.week, self.hour, self.day
+        return any(isinstance(weights, GriddedProfile | WeatherProfile) for weights in roles)
 
 
-def year_shares(pattern: TimePattern, year: int) -> Floats:
-    """Each UTC hour's share of a calendar year: month x weekday x hour on the local clock, over their sum."""
+def day_of_year_weights(weights: Floats, days: int) -> Floats:
+    """Fit 365 or 366 weights to a year: 29 February is dropped, or repeats the 28th."""
+    if len(weights) == days:
+        return weights
+    return np.delete(weights, _LEAP_DAY, 0) if days == 365 else np.insert(weights, _LEAP_DAY, weights[_LEAP_DAY - 1], 0)
+
+
+def on_local_days(local: LocalYear, day_weights: Floats) -> Floats:
+    """The day before and the day after a year repeat its first and last."""
+    return np.pad(day_of_year_weights(day_weights, len(local.dates) - 2), ((1, 1), (0, 0)), "edge")
+
+
+def month_by_week(local: LocalYear, month: Floats, week: Floats) -> Floats:
+    return month[month_index(local.dates)] * week[local.weekdays]
+
+
+class YearShares:
+    """Day weight x hour weight on the local clock, over their sum in the calendar year.
+
+    `days` is (local day, site) and `hours` (24 or 168, site); either may have a single site that serves all.
+    With `usual_days` the sum is taken over those instead, as for a forecast.
+    """
+
+    def __init__(
+        self,
+        local: LocalYear,
+        days: Floats,
+        hours: Floats,
+        adjustments: tuple[Adjustment, ...] = (),
+        usual_days: Floats | None = None,
+    ) -> None:
+        self.local, self.days = local, days
+        self.hours = np.tile(hours, (HOURS_PER_WEEK // len(hours), 1))
+        quarters = sparse.csr_array((np.ones(len(local.day)), (local.day, local.slot)), (len(days), HOURS_PER_WEEK))
+        self._total = ((days if usual_days is None else usual_days) * (quarters @ self.hours)).sum(axis=0)
+        self._factors = np.ones(len(days))
+        for first, last, factor in reversed(adjustments):
+            self._factors[(local.dates >= np.datetime64(first)) & (local.dates <= np.datetime64(last))] = factor
+
+    def at(self, hours_of_year: Ints, adjusted: bool = True) -> Floats:
+        """(hour, site). An hour that spans two local ones takes their time-weighted mean."""
+        total = np.zeros((len(hours_of_year), len(self._total)))
+        for quarter in range(QUARTERS_PER_HOUR):
+            index = hours_of_year * QUARTERS_PER_HOUR + quarter
+            day = self.local.day[index]
+            weights = self.days[day] * self.hours[self.local.slot[index]]
+            total += weights * self._factors[day, None] if adjusted else weights
+        return total / self._total
+
+
+def fixed_year(pattern: TimePattern, year: int) -> YearShares:
+    """For a pattern that is the same everywhere."""
     local = local_year(pattern.clock, year, pattern.standard_time)
-    weights = np.take(pattern.month, local.month) * np.take(pattern.week, local.weekday)
-    hourly = (weights * np.take(pattern.hour, local.hour)).reshape(-1, QUARTERS_PER_HOUR).sum(axis=1)
-    return hourly / hourly.sum()
+    month, week, hour = (np.array(weights, float)[:, None] for weights in (pattern.month, pattern.week, pattern.hour))
+    days = (
+        on_local_days(local, np.array(pattern.day, float)[:, None])
+        if pattern.day
+        else month_by_week(local, month, week)
+    )
+    return YearShares(local, days, hour, pattern.adjustments)
 
 
 def year_and_hour(hours: Hours) -> tuple[Ints, Ints]:
@@ -35,10 +133,12 @@ def year_and_hour(hours: Hours) -> tuple[Ints, Ints]:
     return years.astype(np.int64) + 1970, (hours - years).astype("timedelta64[h]").astype(np.int64)
 
 
-def hour_shares(pattern: TimePattern, hours: Hours) -> Floats:
-    """The share of the annual mass in each of these hours, whichever years they fall in."""
+def across_years(hours: Hours, shares: Callable[[int, Ints], Floats]) -> Floats:
+    """Join what a function of a year and its hours gives, for rising stamps."""
     years, hour_of_year = year_and_hour(hours)
-    shares = np.empty(len(hours))
-    for year in np.unique(years):
-        shares[years == year] = year_shares(pattern, int(year))[hour_of_year[years == year]]
-    return shares
+    return np.concatenate([shares(int(year), hour_of_year[years == year]) for year in np.unique(years)])
+
+
+def hour_shares(pattern: TimePattern, hours: Hours, adjusted: bool = True) -> Floats:
+    """The share of the annual mass in each of these hours, for a pattern that is the same everywhere."""
+    return across_years(hours, lambda year, these: fixed_year(pattern, year).at(these, adjusted)[:, 0])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from emisbase.models.clock import Clock
-from emisbase.models.temporal import TimePattern, hour_shares, year_shares
+from emisbase.models.temporal import TimePattern, hour_shares
 
 HOURS = ",".join(f"h{hour:02d}" for hour in range(24))
 ZONES = ["Europe/Madrid", "Asia/Kolkata", "Asia/Kathmandu", "America/St_Johns", "Australia/Lord_Howe", "Pacific/Apia"]
@@ -15,6 +15,10 @@ ZONES = ["Europe/Madrid", "Asia/Kolkata", "Asia/Kathmandu", "America/St_Johns", 
 
 def only_at(hour):
     return tuple(float(other == hour) for other in range(24))
+
+
+def year_shares(pattern, year):
+    return hour_shares(pattern, np.arange(f"{year}-01-01", f"{year + 1}-01-01", dtype="M8[h]"))
 
 
 def pattern(zone, hour=(1,) * 24, week=(1,) * 7, calendar=None, standard_time=False):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import rasterio
 import shapely
+import xarray as xr
 
 import emisbase
 from emisbase.cli import run_command
@@ -83,6 +84,25 @@ class Workspace:
     def raster(self, name, values, west, north, size, file_crs="EPSG:4326", file_nodata=None, **options):
         self.write_raster(f"{name}.tif", values, west, north, size, file_crs, file_nodata)
         self.add("proxy", f"{name}.tif", name=name, **options)
+
+    def weather(self, start, step_h=24, file="weather.nc", lon=(-3.5, -2.5), lat=(41.0, 40.0), options=(), **variables):
+        """Each variable is a series for all points or (time, lon), in ERA5's units but with Celsius."""
+        units = {"t2m": "degC", "si10": "m s**-1", "tp": "m", "ssrd": "J m**-2"}
+        fields = {
+            name: np.reshape(values, (len(values), 1, -1)) * np.ones((1, len(lat), len(lon)))
+            for name, values in variables.items()
+        }
+        time = np.datetime64(start, "ns") + np.timedelta64(step_h, "h") * np.arange(len(next(iter(fields.values()))))
+        data = {
+            name: (("time", "latitude", "longitude"), values, {"units": units.get(name, "1")})
+            for name, values in fields.items()
+        }
+        xr.Dataset(data, {"time": time, "latitude": list(lat), "longitude": list(lon)}).to_netcdf(self.folder / file)
+        self.add("weather", file, **dict(options))
+
+    def hourly(self, variable="NOx"):
+        """The last output's sum over the grid, hour by hour."""
+        return self.read(variable).sum(axis=(1, 2, 3))
 
     def copy_project(self, folder):
         for path in folder.iterdir():

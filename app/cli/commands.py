@@ -7,11 +7,12 @@ from typing import Annotated
 
 import typer
 
-from emisbase.cli import database
+from emisbase.cli import database, profiles
 from emisbase.cli.options import HERE, IgnoredProject, ProjectOption, group, say
 
 app = group("Emission inventories in PostGIS, exported as hourly, gridded, speciated files for air-quality models.")
 app.add_typer(database.app, name="db")
+app.add_typer(profiles.app, name="profiles")
 
 
 def _show_version(wanted: bool) -> None:

@@ -14,6 +14,7 @@ metadata = sa.MetaData()
 TEXT, INT, BIGINT, FLOAT, BOOL = sa.Text, sa.Integer, sa.BigInteger, sa.Double, sa.Boolean
 JSON, TIME = postgresql.JSONB, sa.DateTime(timezone=True)
 TEXTS, INTS, FLOATS = postgresql.ARRAY(TEXT), postgresql.ARRAY(INT), postgresql.ARRAY(FLOAT)
+REALS = postgresql.ARRAY(sa.REAL)
 
 
 def table(name: str, comment: str, *items: SchemaItem) -> sa.Table:

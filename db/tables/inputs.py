@@ -127,12 +127,14 @@ table(
 
 table(
     "input.time_profile",
-    "Month, week and hour profiles",
+    "Month, week, day and hour profiles: one row per variant",
     *in_dataset(),
-    column("role", TEXT, "month, week or hour"),
+    column("role", TEXT, "month, week, day or hour"),
     column("name", TEXT, "Profile ID"),
     column("weights", FLOATS, "On any scale, from January, Monday or 00:00-01:00"),
     column("standard_time", BOOL, "True where the profile ignores summer time"),
+    column("area", TEXT, "urban or rural; null for both", null=True),
+    column("weekdays", INTS, "The days that it holds for, with 0 for Monday; null for all", null=True),
     check("time_profile_not_negative", "0 <= ALL (weights) AND 0 < ANY (weights)"),
 )
 

@@ -1,8 +1,8 @@
-"""Schema `cache`: spatial surrogates. Anything here can be deleted, and is then computed again."""
+"""Schema `cache`: spatial surrogates and day weights. Anything here can be deleted, and is then computed again."""
 
 import sqlalchemy as sa
 
-from emisbase.db.tables.base import FLOAT, FLOATS, INTS, JSON, TEXT, column, identity, link, table
+from emisbase.db.tables.base import FLOAT, FLOATS, INT, INTS, JSON, REALS, TEXT, column, identity, link, table
 
 table(
     "cache.surrogate",
@@ -25,4 +25,24 @@ table(
     column("outside", FLOAT, "Selected amount that lies outside the grid"),
     column("cells", INTS, "Cell numbers, row * nx + column, with row 0 in the south"),
     column("amounts", FLOATS, "Selected amount in each of those cells"),
+)
+
+table(
+    "cache.day_profile",
+    "A weather-driven day profile for one year and one set of grid cells",
+    identity(),
+    column("key", TEXT, "SHA-256 of the weather, the profile, the year and the cells"),
+    column("profile", TEXT, "Profile ID"),
+    column("year", INT, "The year"),
+    column("sites", INTS, "For each cell, the weather site that it takes its weights from"),
+    sa.UniqueConstraint("key"),
+)
+
+table(
+    "cache.day_weight",
+    "The daily weights of a weather-driven profile at one weather site",
+    link("day_profile_id", "cache.day_profile.id", "The profile and year", key=True, owner=True),
+    column("site", INT, "Counts from 0", key=True),
+    column("weights", REALS, "One for each day from 1 January"),
+    column("usual_weights", REALS, "For a forecast, the climatology's weights, which normalise them", null=True),
 )

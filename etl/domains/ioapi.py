@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from emisbase.etl.domains.centres import fitted_to_centres, surface
@@ -18,7 +17,7 @@ _CELLS = ("XORIG", "YORIG", "XCELL", "YCELL", "NCOLS", "NROWS")
 _ITEM = re.compile(r"'([^']*)'|\"([^\"]*)\"|([^\s,]+)")
 
 
-def _grid(header: Mapping[str, Any], settings: GridFile) -> Grid:
+def grid_of_header(header: Mapping[str, Any], layer_tops_m: Sequence[float]) -> Grid:
     kind, alpha, beta, gamma, x_centre, y_centre = (float(header[name]) for name in _PROJECTION)
     match kind:
         case 1:
@@ -33,7 +32,7 @@ def _grid(header: Mapping[str, Any], settings: GridFile) -> Grid:
             raise BadValue(f"GDTYP is {kind:g}", "Only 1 (lat-lon), 2 (Lambert), 6 (polar) and 7 (Mercator) are known.")
     x, y = (round(float(shift), 6) for shift in projection.to_map(x_centre, y_centre))
     x0, y0, dx, dy, nx, ny = (float(header[name]) for name in _CELLS)
-    return Grid(projection, x + x0, y + y0, dx, dy, int(nx), int(ny), tuple(settings.layer_tops_m))
+    return Grid(projection, x + x0, y + y0, dx, dy, int(nx), int(ny), tuple(layer_tops_m))
 
 
 def domain_from_ioapi(dataset: Any, settings: GridFile) -> Domain:
@@ -42,7 +41,7 @@ def domain_from_ioapi(dataset: Any, settings: GridFile) -> Domain:
         raise BadValue("the grid is that of the cell corners (a DOT file)", "Use GRIDCRO2D, METCRO2D or METCRO3D.")
     header = {name: stored[name] for name in _PROJECTION + _CELLS}
     header |= {"NCOLS": len(dataset.dimensions["COL"]), "NROWS": len(dataset.dimensions["ROW"])}
-    grid, stale = _grid(header, settings), tuple[str, ...]()
+    grid, stale = grid_of_header(header, settings.layer_tops_m), tuple[str, ...]()
     if {"LON", "LAT"} <= dataset.variables.keys():
         fitted, stale = fitted_to_centres(grid, *(surface(dataset.variables[name]) for name in ("LON", "LAT")))
         header |= {"XORIG": header["XORIG"] + fitted.x0 - grid.x0, "YORIG": header["YORIG"] + fitted.y0 - grid.y0}
@@ -53,7 +52,7 @@ def domain_from_ioapi(dataset: Any, settings: GridFile) -> Domain:
         header |= {"VGTYP": stored["VGTYP"], "VGTOP": stored["VGTOP"], "VGLVLS": stored["VGLVLS"][: grid.layers + 1]}
     if settings.name:
         header["GDNAM"] = settings.name
-    return replace(Domain("", grid), ioapi_attributes=header, warnings=stale)
+    return Domain("", grid, ioapi_attributes=header, warnings=stale)
 
 
 def domain_from_griddesc(text: str, settings: GridFile) -> Domain:
@@ -70,7 +69,7 @@ def domain_from_griddesc(text: str, settings: GridFile) -> Domain:
     if projection.strip() not in projections:
         raise BadValue(f"the grid '{name}' names the undefined projection '{projection}'", "Define it there.")
     header = _numbers(_PROJECTION, projections[projection.strip()]) | _numbers(_CELLS, cells)
-    return Domain("", _grid(header, settings), ioapi_attributes=header | {"GDNAM": name})
+    return Domain("", grid_of_header(header, settings.layer_tops_m), ioapi_attributes=header | {"GDNAM": name})
 
 
 def _section(lines: Iterator[list[str]]) -> Iterator[tuple[str, list[str]]]:

@@ -15,7 +15,8 @@ from emisbase.models.proxy_rule import parse_proxy_rule
 
 BUILT_IN_TIER, IMPLIED_TIER, USER_TIER = 0, 1, 2
 _ROLES = ("proxy", "month", "week", "day", "hour", "vertical", "speciation")
-_LAYOUT = Layout(optional=["sector", "category", "region", "pollutant", *_ROLES])
+KEYS = ("sector", "category", "region", "pollutant")
+_LAYOUT = Layout(optional=[*KEYS, *_ROLES])
 
 
 def read_assignments(file: InputFile, settings: InputSettings) -> Rows:
@@ -25,19 +26,24 @@ def read_assignments(file: InputFile, settings: InputSettings) -> Rows:
         if squash(heading) not in REMARKS:
             table.problems.add(file.name, f"unknown column '{heading}'", did_you_mean(heading, _LAYOUT.names))
     table.others = []
+    keys = read_keys(table)
+    table.convert("proxy", parse_proxy_rule, required=False)
+    rows = pd.concat(table.finish(**keys, role=role, profile=table.texts(role, required=False)) for role in _ROLES)
+    return {"assignment": rows.dropna(subset="profile")}
+
+
+def read_keys(table: Table) -> dict[str, object]:
+    """The columns that say which sources a row is for."""
     written = table.texts("sector", required=False)
     sectors = table.convert("sector", sector_tree().find, required=False)
     # What is no sector code is a category; the load refuses it if no source has that category.
     categories = table.convert("category", str.lower, required=False)
     unknown = written.notna() & sectors.isna()
     table.refuse(unknown & categories.notna(), lambda line: f"unknown sector '{written[line]}'", "Correct it.")
-    keys = {
+    return {
         "tier": USER_TIER,
         "sector": sectors,
         "category": categories.where(~unknown, table.convert("sector", str.lower, required=False)),
         "region": table.texts("region", required=False),
-        "pollutant": table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants), False),
+        "pollutant": table.convert("pollutant", lambda text: pollutant_name(text, table.file.extra_pollutants), False),
     }
-    table.convert("proxy", parse_proxy_rule, required=False)
-    rows = pd.concat(table.finish(**keys, role=role, profile=table.texts(role, required=False)) for role in _ROLES)
-    return {"assignment": rows.dropna(subset="profile")}

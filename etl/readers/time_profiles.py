@@ -1,4 +1,4 @@
-"""Kinds `month_profiles`, `week_profiles` and `hour_profiles`: an ID, then the weights."""
+"""Kinds `month_profiles`, `week_profiles`, `day_profiles` and `hour_profiles`: an ID, then the weights."""
 
 from __future__ import annotations
 
@@ -6,61 +6,59 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.layout import Layout, squash
 from emisbase.etl.table import Table
 from emisbase.models.errors import BadValue, some
+from emisbase.models.time_profiles import AREAS, DAY_TYPES, EVERY_DAY, STEPS, WEEKDAYS, TimeProfile, Variant
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-HOURS = tuple(f"h{hour:02d}" for hour in range(24))
-REMARKS = (
-    "tot",
-    "total",
-    "sum",
-    "rtot",
-    "name",
-    "description",
-    "source",
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "remarks",
-)
+REMARKS = "tot total sum rtot name description source note notes comment comments remark remarks".split()
 ID_ALIASES = ("profile", "profile_id", "ID_MonthFact", "ID_WeekFact", "ID_HourFact", "ID_VertProf")
+_DAYS = {**DAY_TYPES, "weekdays": DAY_TYPES["weekday"], "weekend": (5, 6), "all": EVERY_DAY}
 
 
-def read_month_profiles(file: InputFile, settings: InputSettings) -> Rows:
-    return _read(file, settings, "month", MONTHS)
-
-
-def read_week_profiles(file: InputFile, settings: InputSettings) -> Rows:
-    return _read(file, settings, "week", WEEKDAYS)
-
-
-def read_hour_profiles(file: InputFile, settings: InputSettings) -> Rows:
-    return _read(file, settings, "hour", HOURS)
-
-
-def _read(file: InputFile, settings: InputSettings, role: str, steps: Sequence[str]) -> Rows:
-    table = Table(file, settings, Layout(["id"], ["clock"] if role == "hour" else [], {"id": ID_ALIASES}))
-    headings = _weight_columns([name for name in table.others if squash(name) not in REMARKS], steps)
+def read_time_profiles(file: InputFile, settings: InputSettings) -> Rows:
+    role = settings.kind.removesuffix("_profiles")
+    optional = ["area", *(["days", "clock"] if role == "hour" else [])]
+    table = Table(file, settings, Layout(["id"], optional, {"id": ID_ALIASES, "days": ["day_type", "day", "weekday"]}))
+    headings = [name for name in table.others if squash(name) not in REMARKS]
+    headings = _weight_columns(headings, STEPS[role][:-1] if role == "day" and len(headings) == 365 else STEPS[role])
     table.others = []
     table.expect_numbers(*headings)
-    names, weights = table.texts("id"), np.column_stack([table.numbers(heading) for heading in headings])
-    table.refuse(weights.sum(axis=1) == 0, lambda line: f"all weights of '{names[line]}' are zero", "Give it some.")
-    table.refuse_repeats(names.to_frame())
-    standard = table.convert("clock", _is_standard_time, required=False).astype(bool)
-    return {"time_profile": table.finish(role=role, name=names, weights=weights.tolist(), standard_time=standard)}
+    weights = np.column_stack([table.numbers(heading, required=n < 365) for n, heading in enumerate(headings)])
+    names, areas = table.texts("id"), table.convert("area", area_name, required=False)
+    days = table.convert("days", _weekdays, required=False).map(lambda found: found or EVERY_DAY)
+    table.refuse(~weights.any(axis=1), lambda line: f"all weights of '{names[line]}' are zero", "Give it some.")
+    table.refuse_repeats(pd.concat([names, areas, table.convert("days", _weekdays, required=False)], axis=1))
+    rows = table.finish(
+        role=role,
+        name=names,
+        area=areas,
+        weekdays=days.map(list),
+        weights=[row[~np.isnan(row)].tolist() for row in weights],
+        standard_time=table.convert("clock", _is_standard_time, required=False).astype(bool),
+    )
+    for name, variants in rows.groupby("name") if "days" in table or "area" in table else ():
+        each = [Variant(*row) for row in variants[["area", "weekdays", "weights"]].to_numpy()]
+        if lacking := lacking_variant(TimeProfile(role, each)):
+            table.problems.add(file.name, f"'{name}' has no {lacking}", "Add that row.", int(variants.index[0]))
+    table.problems.raise_if_any()
+    return {"time_profile": rows}
+
+
+def lacking_variant(profile: TimeProfile) -> str | None:
+    for area in AREAS if profile.by_area else (None,):
+        if days := [WEEKDAYS[day] for day in EVERY_DAY if profile.weights_on(area, day) is None]:
+            return f"{area or ''} weights".strip() + (f" for {some(days)}" if len(days) < 7 else "")
+    return None
 
 
 def _weight_columns(headings: list[str], steps: Sequence[str]) -> list[str]:
     """The columns in the order of `steps`: by name or number where the headings have them, else as they stand."""
     named = [[heading for heading in headings if squash(heading).startswith(step)] for step in steps]
-    if all(len(found) == 1 for found in named) and (steps is not HOURS or len(headings) == len(steps)):
+    if steps[0].isalpha() and all(len(found) == 1 for found in named):
         return [found[0] for found in named]
     numbered = {heading: int(match[1]) for heading in headings if (match := re.match(r"\D*(\d+)", heading))}
     if sorted(numbered.values()) in (list(range(len(steps))), list(range(1, len(steps) + 1))):
@@ -71,6 +69,25 @@ def _weight_columns(headings: list[str], steps: Sequence[str]) -> list[str]:
             f"Give the columns id, {steps[0]} to {steps[-1]}.",
         )
     return headings
+
+
+def area_name(text: str) -> str:
+    if text.lower() not in AREAS:
+        raise BadValue(f"unknown area '{text}'", "Write 'urban' or 'rural', or leave it blank for both.")
+    return text.lower()
+
+
+def _weekdays(text: str) -> tuple[int, ...]:
+    ends = [name.strip()[:3] for name in text.lower().split("-")]
+    if (
+        len(ends) <= 2
+        and set(ends) <= set(WEEKDAYS)
+        and (days := EVERY_DAY[WEEKDAYS.index(ends[0]) : WEEKDAYS.index(ends[-1]) + 1])
+    ):
+        return days
+    if text.lower() not in _DAYS:
+        raise BadValue(f"unknown days '{text}'", "Write a day, a range such as 'mon-thu', 'weekday' or 'weekend'.")
+    return _DAYS[text.lower()]
 
 
 def _is_standard_time(text: str) -> bool:

@@ -1,4 +1,5 @@
--- Gives the proxy datasets that the release's rules could spread a total by.
+-- Gives the proxy datasets that the release's rules could spread a total by, and those that tell urban
+-- from rural cells if a profile has such variants.
 SELECT proxy.*, dataset.key
 FROM core.release_dataset AS used
 JOIN input.proxy USING (dataset_id)
@@ -7,5 +8,9 @@ WHERE used.release_id = %(release)s AND proxy.name IN (
     SELECT term.proxy
     FROM core.choice JOIN core.proxy_term AS term ON (term.release_id, term.rule) = (choice.release_id, choice.profile)
     WHERE choice.release_id = %(release)s AND choice.role = 'proxy'
+    UNION ALL
+    SELECT unnest(ARRAY['urban', 'rural'])
+    FROM core.release_dataset JOIN input.time_profile USING (dataset_id)
+    WHERE release_id = %(release)s AND area IS NOT NULL
 )
 ORDER BY proxy.shape <> 'pixels', proxy.name, proxy.dataset_id;

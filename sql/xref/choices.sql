@@ -12,6 +12,7 @@ JOIN core.rule ON (coalesce(rule.sector, ''), coalesce(rule.region, '')) = (up_s
 WHERE profile_set.release_id = %(release)s AND rule.release_id = %(release)s
     AND (rule.category IS NULL OR rule.category = profile_set.category)
     AND (rule.pollutant IS NULL OR rule.pollutant = profile_set.pollutant)
+    AND (rule.role <> 'day' OR rule.tier > 0 OR rule.profile = ANY (%(weather_defaults)s::text[]))
     AND (rule.role <> 'proxy' OR rule.region IS NULL OR rule.region = ANY (whole.lineage))
 UNION ALL
 SELECT profile_set.id, own.key, own.value, 3000000, NULL
@@ -23,7 +24,13 @@ SELECT profile_set_id, role, rank, %(release)s, profile, precedence, rule_id
 FROM (
     SELECT *, row_number() OVER (PARTITION BY profile_set_id, role ORDER BY precedence DESC, rule_id) AS rank FROM fitting
 ) AS ranked
-WHERE rank = 1 OR role = 'speciation';
+WHERE rank = 1 OR role IN ('speciation', 'adjustment');
+
+-- A day profile yields to a month or week profile from a higher tier, as the built-in ones do to the user's.
+DELETE FROM core.choice AS day
+USING core.choice AS other
+WHERE day.release_id = %(release)s AND day.role = 'day' AND other.profile_set_id = day.profile_set_id
+    AND other.role IN ('month', 'week') AND other.precedence / 1000000 > day.precedence / 1000000;
 
 ANALYZE core.choice;
 

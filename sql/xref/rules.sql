@@ -1,5 +1,5 @@
 -- Reads the release's assignments. Makes core.rule, and gives the ties: rules with equal keys and different values.
--- Speciation profiles tie only where both would serve one pollutant in one mechanism.
+-- Speciation profiles tie only where both would serve one pollutant in one mechanism, and adjustments on shared days.
 INSERT INTO core.rule (release_id, file, line, tier, sector, category, region, pollutant, role, profile, precedence)
 SELECT %(release)s, used.file, line, tier, assignment.sector, category, region.code, pollutant, role, profile,
     tier * 1000000
@@ -30,8 +30,10 @@ WITH keyed AS (
 SELECT b.file, b.line, b.role, b.profile, a.file AS other_file, a.line AS other_line, a.profile AS other_profile
 FROM keyed AS a
 JOIN keyed AS b ON b.keys = a.keys AND b.id > a.id AND b.profile <> a.profile
-WHERE a.role <> 'speciation' OR EXISTS (
+WHERE CASE a.role WHEN 'adjustment' THEN
+    left(a.profile, 10) <= substr(b.profile, 12, 10) AND left(b.profile, 10) <= substr(a.profile, 12, 10)
+WHEN 'speciation' THEN EXISTS (
     SELECT FROM serves AS x JOIN serves AS y USING (pollutant)
     WHERE x.name = a.profile AND y.name = b.profile AND coalesce(x.mechanism = y.mechanism, true)
-)
+) ELSE true END
 ORDER BY b.id;

@@ -1,0 +1,77 @@
+"""The `emisbase profiles` commands."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emisbase.cli.options import HERE, ProjectOption, group, say
+from emisbase.models.errors import BadValue
+
+app = group("Derive, export and compare time profiles.")
+
+
+@app.command()
+def derive(
+    file: Annotated[Path | None, typer.Argument(help="A time series. Default: the project's `measurements`.")] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option of the input, for FILE.")
+    ] = None,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR")] = Path("out/profiles"),
+    project: ProjectOption = HERE,
+) -> None:
+    """Derive profiles from measurements, and write them as tables."""
+    from emisbase.etl.project import input_from_options, read_project
+    from emisbase.flows import profiles
+
+    if file:
+        inputs, folder = [input_from_options(settings or [], kind="measurements", path=str(file), id=file.stem)], Path()
+    else:
+        read = read_project(project)
+        inputs, folder = [item for item in read.inputs if item.kind == "measurements"], read.folder
+    if not inputs or (settings and not file):
+        raise BadValue("no measurements are named", "Name a FILE, or add an input of kind measurements to the project.")
+    say("Wrote " + ", ".join(map(str, profiles.derive(inputs, folder, output))))
+
+
+@app.command()
+def export(
+    job: str,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="FILE.nc per cell, or a folder for tables per country.")
+    ],
+    project: ProjectOption = HERE,
+) -> None:
+    """Write the emission-weighted profiles that a job's sources end up with."""
+    from emisbase.db.schema import open_database
+    from emisbase.etl.project import read_project
+    from emisbase.flows.load import load
+    from emisbase.flows.profiles import export_effective
+
+    read = read_project(project)
+    with open_database() as db:
+        paths = export_effective(db, read, load(db, read, [read.job(job).name]), job, output)
+    say("Wrote " + ", ".join(map(str, paths)))
+
+
+@app.command()
+def plot(
+    names: Annotated[list[str], typer.Argument(metavar="ID[:DAY]...")],
+    output: Annotated[Path, typer.Option("--output", "-o")] = Path("out/profiles.png"),
+    project: ProjectOption = HERE,
+) -> None:
+    """Draw profiles, and print how each correlates with the first."""
+    from emisbase.cli.tables import print_rows
+    from emisbase.db.schema import open_database
+    from emisbase.etl.project import read_project
+    from emisbase.exports.profile_plots import plot_profiles
+    from emisbase.flows.load import trial_release
+    from emisbase.flows.profiles import correlations, curves
+
+    with open_database() as db, trial_release(db, read_project(project)) as release:
+        found = curves(db, release, names)
+    plot_profiles(found, output)
+    print_rows(["role", "profile", "other", "correlation"], correlations(found))
+    say(f"Wrote {output}")

@@ -1,0 +1,23 @@
+"""One-dimensional arrays in PostgreSQL's binary form, which is many times quicker to pass than text."""
+
+from __future__ import annotations
+
+import struct
+from typing import Any
+
+import numpy as np
+
+INT, REAL, DOUBLE = ">i4", ">f4", ">f8"
+_TYPE_IDS = {INT: 23, REAL: 700, DOUBLE: 701}
+_HEADER = struct.Struct(">5i")
+
+
+def from_binary(sent: bytes, kind: str) -> Any:
+    """What array_send gives: a header, then each value after its length."""
+    return np.frombuffer(sent[_HEADER.size :], [("length", INT), ("value", kind)])["value"].astype(kind[1:])
+
+
+def to_binary(values: Any, kind: str) -> bytes:
+    items = np.empty(len(values), [("length", INT), ("value", kind)])
+    items["length"], items["value"] = np.dtype(kind).itemsize, values
+    return _HEADER.pack(1, 0, _TYPE_IDS[kind], len(values), 1) + items.tobytes()

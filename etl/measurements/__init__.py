@@ -1,0 +1,1 @@
+"""Time series of measurements, and the profiles derived from them."""

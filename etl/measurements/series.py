@@ -1,0 +1,111 @@
+"""Reading a time series, with one row per value or one row per day."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from emisbase.etl.dates import read_moments
+from emisbase.etl.layout import find_heading
+from emisbase.etl.measurements.settings import SeriesSettings
+from emisbase.etl.readers.regions import timezone_name
+from emisbase.etl.sheets import cell_text
+from emisbase.etl.table import Table
+from emisbase.models.errors import BadValue
+
+TIME_COLUMNS = ("time", "year", "month", "day", "hour", "flag")
+TIME_ALIASES = {"time": ("datetime", "timestamp", "date", "FDIA"), "year": ("ANO",), "month": ("MES",), "day": ("DIA",)}
+_NO_VALUE = ("NA", "N/A", "NAN", "NULL", "-")
+
+
+def read_series(table: Table, settings: SeriesSettings, values: Sequence[str], sites: pd.Series) -> pd.DataFrame:
+    """Columns site, time (local, at each step's start) and `values`, by line. Gaps and flagged values are NaN."""
+    hourly = {int(match[1]): name for name in table.others if (match := re.fullmatch(r"(?i)H(?:OR)?(\d\d?)", name))}
+    moments = _moments(table)
+    if hourly and "value" not in table:
+        rows = _from_days(table, settings, hourly, sites).join(moments.rename("day"))
+        rows["time"] = [
+            day + timedelta(hours=hour) for day, hour in zip(rows.pop("day"), rows.pop("hour").tolist(), strict=True)
+        ]
+    else:
+        table.require(*values)
+        table.expect_numbers(*values)
+        rows = table.finish(site=sites, **{name: _numbers(table, settings, name, "flag") for name in values})
+        early = timedelta(hours=settings.stamps == "end")
+        rows["time"] = pd.Series([moment - early for moment in moments], table.lines, dtype=object)
+    rows["time"] = _on_local_clock(rows["time"], settings)
+    return rows
+
+
+def _moments(table: Table) -> pd.Series:
+    if "time" in table:
+        moments = read_moments(table, "time")
+    else:
+        table.require("year", "month")
+        parts = pd.DataFrame(
+            {"day": 1} | {name: table.numbers(name) for name in ("year", "month", "day") if name in table}
+        )
+        stamps = pd.to_datetime(parts, errors="coerce")
+        table.refuse(stamps.isna(), lambda _: "year, month and day make no date", "Correct them.")
+        moments = pd.Series(stamps.dt.to_pydatetime().tolist(), table.lines, dtype=object)
+    hours = table.numbers("hour", maximum=24) if "hour" in table else np.zeros(len(table))
+    table.problems.raise_if_any()
+    return pd.Series(
+        [moment + timedelta(hours=hour) for moment, hour in zip(moments, hours, strict=True)], table.lines, object
+    )
+
+
+def _numbers(table: Table, settings: SeriesSettings, name: str, flag: str | None) -> pd.Series:
+    markers = {cell_text(marker).upper() for marker in settings.missing} | set(_NO_VALUE)
+    gap = table.cells[name].map(lambda cell: cell_text(cell).upper() in markers)
+    if flag in table.cells:
+        if settings.valid_flags is None:
+            raise BadValue(f"the column '{flag}' flags the values", 'Name the good flags, as in valid_flags = "V".')
+        good = {cell_text(value).upper() for value in settings.valid_flags}
+        gap |= ~table.cells[flag].map(lambda cell: cell_text(cell).upper() in good)
+    table.cells.loc[gap, name] = ""
+    return table.numbers(name, required=False)
+
+
+def _from_days(table: Table, settings: SeriesSettings, hourly: dict[int, str], sites: pd.Series) -> pd.DataFrame:
+    """Columns H01 to H24 with flags V01 to V24. Madrid's counts have half a day a row, told apart by FSEN."""
+    first: pd.Series | int = 0
+    if len(hourly) == 12 and (halves := find_heading("FSEN", table.others)):
+        marks = table.texts(table.claim(halves)).fillna(" ")
+        table.refuse(~marks.str[-1].isin(["-", "="]), lambda line: f"FSEN is '{marks[line]}'", "End it with - or =.")
+        sites, first = sites + "/" + marks.str[:-1], 12 * (marks.str[-1] == "=")
+    elif len(hourly) != 24:
+        raise BadValue(f"there are {len(hourly)} columns of hours", "Give 24, or one column `value`.")
+    flags = {number: find_heading(f"V{number:02d}", table.others) for number in hourly}
+    table.others = [name for name in table.others if name not in flags.values()]
+    table.expect_numbers(*hourly.values())
+    values = {number - min(hourly): _numbers(table, settings, name, flags[number]) for number, name in hourly.items()}
+    rows = table.finish(site=sites)
+    return pd.concat(rows.assign(hour=first + hour, value=column) for hour, column in values.items())
+
+
+def _on_local_clock(moments: pd.Series, settings: SeriesSettings) -> pd.DatetimeIndex:
+    local = ZoneInfo(timezone_name(settings.timezone))
+    written = ZoneInfo(timezone_name(settings.stamps_in)) if settings.stamps_in else None
+
+    def converted(moment: datetime) -> datetime:
+        zone = moment.tzinfo or written
+        return moment.replace(tzinfo=zone).astimezone(local).replace(tzinfo=None) if zone else moment
+
+    return pd.DatetimeIndex([converted(moment) for moment in moments])
+
+
+def refuse_repeated_times(table: Table, rows: pd.DataFrame, timezone: str) -> None:
+    """Only the hour that the autumn clock change repeats may come twice."""
+    zone = ZoneInfo(timezone_name(timezone))
+    for row in rows[rows.duplicated(["site", "time"])].drop_duplicates("line").head(100).itertuples():
+        moment = row.time.to_pydatetime().replace(tzinfo=zone)
+        if moment.utcoffset() == moment.replace(fold=1).utcoffset():
+            remedy = "Name the column of sites with `columns`, or keep one series with `where`."
+            table.problems.add(table.file.name, f"{row.time} comes twice for the site '{row.site}'", remedy, row.line)
+    table.problems.raise_if_any()

@@ -1,0 +1,29 @@
+"""The options of an input of kind `weather`, and a job's choice of which weather to use."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, NonNegativeFloat
+
+from emisbase.etl.input_settings import InputSettings
+from emisbase.etl.settings import OneOrMore
+from emisbase.models.weather import UNITS
+
+
+def _known(name: str) -> str:
+    if name not in UNITS:
+        raise ValueError(f"The weather variables are {', '.join(UNITS)}")
+    return name
+
+
+Variable = Annotated[str, AfterValidator(_known)]
+WeatherChoice = Annotated[int, Field(ge=1800, le=2200)] | Literal["climatology", "forecast"]
+
+
+class WeatherSettings(InputSettings):
+    variables: dict[Variable, OneOrMore[str]] = Field(default={})
+    units: dict[Variable, str] = Field(default={})
+    constants: dict[Variable, float] = Field(default={})
+    accumulation: Literal["step", "since_midnight", "running"] | None = None
+    reach_km: NonNegativeFloat = 50

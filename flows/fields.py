@@ -1,0 +1,111 @@
+"""Fields: maps of annual mass whose sources share everything else, and the emitters that they make."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from emisbase.db.profiles import ProfileSet
+from emisbase.flows.timing import Timing
+from emisbase.models.arrays import Floats, Ints
+from emisbase.models.clock import Clock
+from emisbase.models.emissions import Emitter
+from emisbase.models.height import Band, layer_shares
+from emisbase.models.mechanism import Mechanism
+from emisbase.models.profiled import ProfiledSources
+from emisbase.models.temporal import TimePattern
+from emisbase.models.varying import VaryingSources
+
+
+class Field(NamedTuple):
+    """`rural_pattern` is set where `pattern` holds for urban places only."""
+
+    sector: str
+    pollutant: str
+    speciation: tuple[str, ...]
+    coarse_share: float
+    bands: tuple[Band, ...]
+    pattern: TimePattern
+    rural_pattern: TimePattern | None
+
+
+def numbered(keys: Iterable[Hashable]) -> dict[Any, int]:
+    return {key: number for number, key in enumerate(dict.fromkeys(keys))}
+
+
+def merged_fields(
+    portions: list[Any], bands: list[Any], sets: dict[int, ProfileSet]
+) -> tuple[sparse.csr_array, list[Field]]:
+    """The matrix that adds up portions by field, and the fields. `bands` are the portions' own heights, if any."""
+    keys = [
+        (item.profile_set_id, item.timezone, item.calendar, item.coarse_share or 0.0, own)
+        for item, own in zip(portions, bands, strict=True)
+    ]
+
+    @cache
+    def patterns(number: int, clock: Clock) -> tuple[TimePattern, TimePattern | None]:
+        profiles = sets[number]
+        return profiles.pattern(clock, "urban"), profiles.pattern(clock, "rural") if profiles.by_area else None
+
+    def field(number: int, timezone: str, calendar: str | None, coarse_share: float, own: Any) -> Field:
+        profiles = sets[number]
+        heights = own if own and "vertical" not in profiles.own else profiles.bands
+        timing = patterns(number, Clock(timezone, calendar))
+        return Field(profiles.sector, profiles.pollutant, profiles.speciation, coarse_share, heights, *timing)
+
+    of_key = {key: field(*key) for key in dict.fromkeys(keys)}
+    numbers = numbered(of_key.values())
+    row_of_key = {key: numbers[found] for key, found in of_key.items()}
+    entries = np.ones(len(keys)), ([row_of_key[key] for key in keys], np.arange(len(keys)))
+    return sparse.csr_array(entries, (len(numbers), len(keys))), list(numbers)
+
+
+@dataclass(frozen=True)
+class Maps:
+    """`annual_kg` is (field, place). Places are cells or stacks, and `locate` gives their positions."""
+
+    fields: list[Field]
+    annual_kg: sparse.csr_array
+    locate: Callable[[Ints], tuple[Floats, Floats]]
+
+    def rows(self, rows: Any) -> Maps:
+        return Maps([self.fields[row] for row in rows], self.annual_kg[rows], self.locate)
+
+    def by_area(self, urban_share: Floats) -> Maps:
+        """Without empty fields, and with an urban and a rural field for each that has both patterns."""
+        kept = self.rows(np.flatnonzero(self.annual_kg.sum(axis=1)))
+        plain, both = (
+            kept.rows([row for row, field in enumerate(kept.fields) if (field.rural_pattern is not None) == split])
+            for split in (False, True)
+        )
+        rural = [field._replace(pattern=field.rural_pattern or field.pattern) for field in both.fields]
+        shares = (both.annual_kg @ sparse.diags_array(share) for share in (urban_share, 1 - urban_share))
+        annual_kg = sparse.vstack([plain.annual_kg, *shares], "csr") if rural else plain.annual_kg
+        return Maps(plain.fields + both.fields + rural, annual_kg, self.locate)
+
+    def emitters(self, mechanism: Mechanism, layer_tops_m: tuple[float, ...], timing: Timing) -> list[Emitter]:
+        account, heights = cache(mechanism.account), cache(layer_shares)
+        groups = defaultdict(list)
+        for row, field in enumerate(self.fields):
+            groups[field.pattern if field.pattern.varies_in_space else None].append(row)
+        emitters: list[Emitter] = []
+        for pattern, rows in groups.items():
+            part = self.rows(rows)
+            accounts = [
+                account(item.sector, item.pollutant, item.speciation, item.coarse_share) for item in part.fields
+            ]
+            layers = np.array([heights(item.bands, layer_tops_m)[0] for item in part.fields])
+            if pattern is None:
+                emitters.append(
+                    ProfiledSources(accounts, [item.pattern for item in part.fields], layers, part.annual_kg)
+                )
+            elif len(places := np.unique(part.annual_kg.indices).astype(np.int64)):
+                shares = timing.shares(pattern, *self.locate(places))
+                emitters.append(VaryingSources(accounts, layers, places, part.annual_kg[:, places], shares))
+        return emitters
