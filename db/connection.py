@@ -115,6 +115,10 @@ class Database:
             for row in rows.astype(object).where(rows.notna(), None).itertuples(index=False, name=None):
                 copy.write_row(row)
 
+    @property
+    def in_transaction(self) -> bool:
+        return self.connection.info.transaction_status != psycopg.pq.TransactionStatus.IDLE
+
     def transaction(self, keep: bool = True) -> AbstractContextManager[object]:
         return self.connection.transaction(force_rollback=not keep)
 

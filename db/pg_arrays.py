@@ -12,9 +12,9 @@ _TYPE_IDS = {INT: 23, REAL: 700, DOUBLE: 701}
 _HEADER = struct.Struct(">5i")
 
 
-def from_binary(sent: bytes, kind: str) -> Any:
+def from_binary(sent: bytes, kind: str, header: bool = True) -> Any:
     """What array_send gives: a header, then each value after its length."""
-    return np.frombuffer(sent[_HEADER.size :], [("length", INT), ("value", kind)])["value"].astype(kind[1:])
+    return np.frombuffer(sent[_HEADER.size * header :], [("length", INT), ("value", kind)])["value"].astype(kind[1:])
 
 
 def to_binary(values: Any, kind: str) -> bytes:

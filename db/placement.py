@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,8 +12,8 @@ from scipy import sparse
 from emisbase.db.connection import Database
 from emisbase.db.pg_arrays import DOUBLE, INT, from_binary
 from emisbase.db.releases import Release
-from emisbase.db.surrogates import Surrogate, grid_parameters, prepare_surrogates
-from emisbase.models.arrays import Floats
+from emisbase.db.surrogates import Surrogate, grid_parameters, located_shapes, needed_proxies, prepare_surrogates
+from emisbase.models.arrays import Floats, Ints
 from emisbase.models.errors import MassBalanceError, some
 from emisbase.models.grid import Grid
 from emisbase.models.height import Band
@@ -31,24 +31,37 @@ class Selection:
     pollutants: list[str] | None = None
     regions: list[str] | None = None
     polygon: str | None = None
+    methods: list[str] | None = None
 
 
 @dataclass(frozen=True)
 class Placement:
-    """Each array has one entry per portion. Its map is `spread_kg @ shapes`, unless it is one of `facilities`.
+    """Each list and array has one entry per portion, or per portion and height where its shapes have several.
 
-    `bands` are its own heights, if any. `whole_kg` is the mass of each sector and pollutant before any selection.
+    A portion's map is `spread_kg @ shapes`, unless it is one of `facilities`. `bands` are its own heights, if any.
+    `whole_kg` is the mass of each sector and pollutant before any selection. Road links are placed elsewhere.
     """
 
     portions: list[Any]
+    bands: list[tuple[Band, ...] | None]
     selected_kg: Floats
     outside_kg: Floats
     spread_kg: sparse.csr_array
     shapes: sparse.csr_array
     facilities: dict[int, Any]
+    on_links: list[Any]
     urban_share: Floats
-    bands: list[tuple[Band, ...] | None]
     whole_kg: dict[tuple[str, str], float]
+
+
+class _Amounts(NamedTuple):
+    """`rows` numbers each (surrogate, part). The rest are its total, and its shares of that total."""
+
+    rows: dict[tuple[int, int], int]
+    total: Floats
+    by_cell: sparse.csr_array
+    selected: Floats
+    outside: Floats
 
 
 def chosen_sets(db: Database, release: Release, selection: Selection) -> list[Any]:
@@ -58,68 +71,106 @@ def chosen_sets(db: Database, release: Release, selection: Selection) -> list[An
         return db.rows("SELECT DISTINCT profile_set_id AS id FROM chosen WHERE wanted")
 
 
+def allocate(db: Database, release: Release, selection: Selection, surrogates: list[Surrogate]) -> list[Any]:
+    """Make the temporary tables `chosen` and `allocation`, and give any source that was not allocated in full."""
+    proxies = {"proxies": [item.proxy for item in surrogates], "surrogates": [item.id for item in surrogates]}
+    db.run(script("export/choose"), **release.parameters, **asdict(selection))
+    return db.rows(script("export/allocate"), **release.parameters, **asdict(selection), **proxies)
+
+
 def place(db: Database, release: Release, grid: Grid, selection: Selection, journal: Journal) -> Placement:
-    surrogates = prepare_surrogates(db, release, grid, selection.polygon, journal)
+    query = "SELECT DISTINCT dataset_id FROM core.source WHERE release_id = %(release)s AND site IS NOT NULL"
+    sited = located_shapes(db, release, [row.dataset_id for row in db.rows(query, **release.parameters)])
+    surrogates = prepare_surrogates(db, release, sited + needed_proxies(db, release), grid, selection.polygon, journal)
+    shaped, proxies = surrogates[: len(sited)], surrogates[len(sited) :]
     parameters = {**release.parameters, **asdict(selection), **grid_parameters(db, grid)}
-    parameters |= {"proxies": [item.proxy for item in surrogates], "surrogates": [item.id for item in surrogates]}
+    parameters |= {
+        "shape_datasets": [item.dataset_id for item in shaped],
+        "shape_surrogates": [item.id for item in shaped],
+    }
     with db.transaction():
-        db.run(script("export/choose"), **parameters)
-        if lost := db.rows(script("export/allocate"), **parameters):
+        if lost := allocate(db, release, selection, proxies):
             raise MassBalanceError(f"A source was not allocated in full: {lost[0]}")
         _report_proxies(db.rows(script("export/proxies_used"), **parameters), journal)
-        portions = db.rows("SELECT * FROM chosen WHERE wanted ORDER BY id")
+        portions = {row.id: row for row in db.rows("SELECT * FROM chosen WHERE wanted AND NOT on_links ORDER BY id")}
+        on_links = db.rows(script("export/on_links"), **parameters)
+        spread = db.rows(script("export/spread")) + db.rows(script("export/sites"), **parameters)
+        facilities = [row for row in db.rows(script("export/facilities"), **parameters) if row.here]
         sources = "SELECT DISTINCT source_id, gnfr, pollutant, mass_kg FROM chosen"
         wholes = db.rows("SELECT gnfr, pollutant, sum(mass_kg) FROM (" + sources + ") AS sources GROUP BY 1, 2")
-        allocation = db.rows("SELECT portion_id, surrogate_id, part_id, mass_kg FROM allocation WHERE wanted")
-        facilities = [row for row in db.rows(script("export/facilities"), **parameters) if row.here]
-    whole_kg = {(sector, pollutant): kg for sector, pollutant, kg in wholes}
-    position = {portion.id: index for index, portion in enumerate(portions)}
-    column, amounts, total, selected, outside = _amounts(db, surrogates, grid)
-    rows = [position[row.portion_id] for row in allocation]
-    columns = [column[row.surrogate_id, row.part_id] for row in allocation]
-    spread_kg = sparse.csr_array(([row.mass_kg for row in allocation], (rows, columns)), (len(portions), len(column)))
-    selected_kg, outside_kg = spread_kg @ (selected / total), spread_kg @ (outside / total)
-    for row in facilities:
-        selected_kg[position[row.portion_id]] = row.mass_kg
-        outside_kg[position[row.portion_id]] = row.mass_kg if row.cell < 0 else 0
-    on_grid = {position[row.portion_id]: row for row in facilities if row.cell >= 0}
-    bands: list[tuple[Band, ...] | None] = [None] * len(portions)
-    for index, row in on_grid.items():
-        if row.stack_height_m is not None:
-            bands[index] = ((row.stack_height_m, row.stack_height_m, 1.0),)
-    shapes, urban_share = sparse.diags_array(1 / total) @ amounts, _urban_share(surrogates, column, amounts)
-    return Placement(portions, selected_kg, outside_kg, spread_kg, shapes, on_grid, urban_share, bands, whole_kg)
+    keys = [(row.portion_id, row.bottom_m, row.top_m) for row in spread]
+    keys += [(row.portion_id, row.stack_height_m, row.stack_height_m) for row in facilities]
+    entries = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+    amounts = _amounts(db, sorted({item.id for item in proxies} | {row.surrogate_id for row in spread}), grid)
+    cells = (
+        [entries[key] for key in keys[: len(spread)]],
+        [amounts.rows[row.surrogate_id, row.part_id] for row in spread],
+    )
+    spread_kg = sparse.csr_array(([row.mass_kg for row in spread], cells), (len(entries), len(amounts.rows)), float)
+    selected_kg, outside_kg = spread_kg @ amounts.selected, spread_kg @ amounts.outside
+    points = {entries[key]: row for key, row in zip(keys[len(spread) :], facilities, strict=True)}
+    for entry, row in points.items():
+        selected_kg[entry], outside_kg[entry] = row.mass_kg, row.mass_kg if row.cell < 0 else 0
+    return Placement(
+        [portions[number] for number, _, _ in entries],
+        [None if bottom is None else ((bottom, top, 1.0),) for _, bottom, top in entries],
+        selected_kg,
+        outside_kg,
+        spread_kg,
+        amounts.by_cell,
+        {entry: row for entry, row in points.items() if row.cell >= 0},
+        on_links,
+        _urban_share(proxies, amounts),
+        {(sector, pollutant): kg for sector, pollutant, kg in wholes},
+    )
 
 
-def _amounts(
-    db: Database, surrogates: list[Surrogate], grid: Grid
-) -> tuple[dict[tuple[int, int], int], sparse.csr_array, Floats, Floats, Floats]:
-    """For each (surrogate, part): its row, its amount in each cell, then in total, selected and outside."""
+def link_shapes(
+    db: Database, release: Release, grid: Grid, selection: Selection, dataset: int, lines: Ints, journal: Journal
+) -> tuple[sparse.csr_array, Floats, Floats]:
+    """Each link's share in each cell, its selected share, and its share outside the grid."""
+    (surrogate,) = prepare_surrogates(
+        db, release, located_shapes(db, release, [dataset]), grid, selection.polygon, journal
+    )
+    amounts = _amounts(db, [surrogate.id], grid)
+    rows = [amounts.rows[surrogate.id, line] for line in lines.tolist()]
+    return amounts.by_cell[rows], amounts.selected[rows], amounts.outside[rows]
+
+
+def _amounts(db: Database, surrogates: list[int], grid: Grid) -> _Amounts:
     rows = db.connection.execute(
-        "SELECT surrogate_id, part_id, total, selected, outside, array_send(cells), array_send(amounts) "
+        "SELECT surrogate_id, part_id, total, selected, outside, cardinality(cells), "
+        "substr(array_send(cells), 21), substr(array_send(amounts), 21) "
         "FROM cache.surrogate_part WHERE surrogate_id = ANY (%s) ORDER BY 1, 2",
-        [[item.id for item in surrogates]],
+        [surrogates],
         binary=True,
     ).fetchall()
-    cells = [np.zeros(0, np.int32), *(from_binary(row[5], INT) for row in rows)]
-    amounts = [np.zeros(0), *(from_binary(row[6], DOUBLE) for row in rows)]
-    starts = np.cumsum([len(part) for part in cells])
-    by_cell = sparse.csr_array((np.concatenate(amounts), np.concatenate(cells), starts), (len(rows), grid.cells))
-    total, selected, outside = np.array([row[2:5] for row in rows], float).reshape(-1, 3).T
-    return {row[:2]: index for index, row in enumerate(rows)}, by_cell, total, selected, outside
+    total, selected, outside, counts = np.array([row[2:6] for row in rows], float).reshape(-1, 4).T
+    cells, amounts = (
+        from_binary(b"".join(row[n] for row in rows), kind, header=False) for n, kind in ((6, INT), (7, DOUBLE))
+    )
+    counts = counts.astype(np.int64)
+    by_cell = sparse.csr_array(
+        (amounts / np.repeat(total, counts), cells, np.append(0, np.cumsum(counts))), (len(rows), grid.cells)
+    )
+    return _Amounts(
+        {row[:2]: index for index, row in enumerate(rows)}, total, by_cell, selected / total, outside / total
+    )
 
 
-def _urban_share(surrogates: list[Surrogate], column: dict[tuple[int, int], int], amounts: sparse.csr_array) -> Floats:
+def _urban_share(surrogates: list[Surrogate], amounts: _Amounts) -> Floats:
     """Each cell's share of the proxy `urban` in the sum of `urban` and `rural`. A cell with neither is rural."""
     names = {item.id: item.proxy for item in surrogates}
-    urban, rural = (np.array([names[number] == area for number, _ in column], float) @ amounts for area in AREAS)
+    urban, rural = (
+        (amounts.total * [names.get(number) == area for number, _ in amounts.rows]) @ amounts.by_cell for area in AREAS
+    )
     return urban / np.where(urban > 0, urban + rural, 1)
 
 
 def _report_proxies(rows: list[Any], journal: Journal) -> None:
     sectors = defaultdict(set)
     for row in rows:
-        used = " + ".join(row.proxies)
+        used = " + ".join(dict.fromkeys(name.partition("#")[0] for name in row.proxies))
         if row.empty:
             journal.warn(
                 f"The proxy {' and '.join(row.empty)} is empty in {some(row.regions)}, "

@@ -52,7 +52,8 @@ def time_profiles(db: Database, release: Release) -> dict[tuple[str, str], AnyTi
     for row in _defined(
         db, release, "SELECT * FROM core.profile JOIN input.time_profile USING (dataset_id, role, name)"
     ):
-        variants[row.role, row.name].append(row)
+        if row.role != "speed":
+            variants[row.role, row.name].append(row)
     listed = {
         key: TimeProfile(
             key[0],

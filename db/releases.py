@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from emisbase.db.connection import Database
 from emisbase.models.journal import Journal
@@ -67,7 +67,7 @@ def add_release(
     return Release(*row)
 
 
-def make_current(db: Database, release: Release, journal: Journal) -> None:
+def make_current(db: Database, release: Release, journal: Journal) -> Release:
     db.run(
         "UPDATE core.release SET notes = %(notes)s WHERE id = %(release)s; "
         "INSERT INTO core.inventory VALUES (%(name)s, %(release)s) "
@@ -76,6 +76,7 @@ def make_current(db: Database, release: Release, journal: Journal) -> None:
         release=release.id,
         name=release.inventory,
     )
+    return replace(release, notes=journal.entries)
 
 
 def follow_renamed_files(db: Database, release: Release, files: dict[str, str]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from emisbase.db.connection import Database, content_key
 from emisbase.db.releases import Release
 from emisbase.models.grid import Grid
 from emisbase.models.journal import Journal
+from emisbase.models.projections import Projection
 from emisbase.models.proxy_rule import AREA
 from emisbase.sql import script
 
@@ -18,11 +20,17 @@ from emisbase.sql import script
 _METHOD_VERSION = 1
 _LONLAT_SRID = 4326
 _MOST_CONNECTIONS = 4
-_CUT = {"area": "polygons", "pixels": "polygons", "polygons": "polygons", "lines": "lines", "points": "points"}
+_BY_DIMENSION = ("points", "lines", "polygons")
+
+WORLD = Grid(Projection("latlon"), -180, -90, 360, 180, 1, 1, (1.0,))
+"""A grid of one cell, whose surrogates give each part's amount of a proxy and nothing more."""
 
 
 class Surrogate(NamedTuple):
-    proxy: str
+    """`proxy` is None for the shapes of a dataset of located sources."""
+
+    proxy: str | None
+    dataset_id: int | None
     id: int
 
 
@@ -48,38 +56,64 @@ def grid_parameters(db: Database, grid: Grid) -> dict[str, object]:
     }
 
 
+def needed_proxies(db: Database, release: Release) -> list[dict[str, Any]]:
+    proxies = [row._asdict() for row in db.rows(script("surrogates/needed"), **release.parameters)]
+    return [*proxies, {"name": AREA, "shape": "area", "key": None, "dataset_id": None, "crs": None}]
+
+
+def located_shapes(db: Database, release: Release, datasets: list[int]) -> list[dict[str, Any]]:
+    query = (
+        "SELECT NULL AS name, 'shapes' AS shape, key, dataset_id, NULL AS crs, file FROM core.release_dataset "
+        "JOIN input.dataset ON id = dataset_id WHERE release_id = %(release)s AND id = ANY (%(datasets)s::int[])"
+    )
+    return [row._asdict() for row in db.rows(query, datasets=datasets, **release.parameters)]
+
+
 def prepare_surrogates(
-    db: Database, release: Release, grid: Grid, polygon: str | None, journal: Journal
+    db: Database, release: Release, wanted: list[dict[str, Any]], grid: Grid, polygon: str | None, journal: Journal
 ) -> list[Surrogate]:
-    """A surrogate for each proxy that the release uses. Missing ones are built on several connections."""
+    """Missing ones are built on several connections; during a load, whose rows only it can see, on that one."""
     cells = {name: value for name, value in asdict(grid).items() if name != "layer_tops_m"}
     regions = db.value("SELECT key FROM core.geography WHERE id = %(geography)s", **release.parameters)
-    proxies = [row._asdict() for row in db.rows(script("surrogates/needed"), **release.parameters)]
-    proxies.append({"name": AREA, "shape": "area", "key": None, "dataset_id": None, "crs": None})
-    for proxy in proxies:
-        proxy["key"] = content_key(_METHOD_VERSION, cells, regions, proxy["key"], polygon)
-    if missing := [proxy for proxy in proxies if _cached(db, proxy["key"]) is None]:
+    keyed = [
+        {
+            **item,
+            "key": content_key(_METHOD_VERSION, cells, item["name"] and regions, item["key"], item["name"], polygon),
+        }
+        for item in wanted
+    ]
+    if missing := [item for item in keyed if _cached(db, item["key"]) is None]:
         shared = {**release.parameters, **grid_parameters(db, grid), "grid": cells, "polygon": polygon}
 
-        def build(numbered: tuple[int, dict[str, Any]]) -> None:
-            journal.step(f"Surrogate {numbered[0]} of {len(missing)}: {numbered[1]['name']}")
-            with Database(db.url) as own:
-                _build(own, numbered[1], shared)
+        def build(number: int, item: dict[str, Any], connection: Database | None = None) -> None:
+            journal.step(f"Surrogate {number + 1} of {len(missing)}: {item['name'] or item['file']}")
+            with nullcontext(connection) if connection else Database(db.url) as chosen:
+                _build(chosen, item, shared)
 
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_CONNECTIONS)) as pool:
-            list(pool.map(build, enumerate(missing, 1)))
-    return [Surrogate(proxy["name"], _cached(db, proxy["key"])) for proxy in proxies]
+        if db.in_transaction:
+            for number, item in enumerate(missing):
+                build(number, item, db)
+        else:
+            with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_CONNECTIONS)) as pool:
+                list(pool.map(build, range(len(missing)), missing))
+    return [Surrogate(item["name"], item["dataset_id"], _cached(db, item["key"])) for item in keyed]
 
 
 def _cached(db: Database, key: str) -> Any:
     return db.value("SELECT id FROM cache.surrogate WHERE key = %(key)s", key=key)
 
 
-def _build(db: Database, proxy: dict[str, Any], shared: dict[str, object]) -> None:
-    raster_srid = registered_srid(db, wkt=proxy["crs"]) if proxy["crs"] else _LONLAT_SRID
-    parameters = {**shared, **proxy, "dataset": proxy["dataset_id"], "raster_srid": raster_srid}
-    steps = ["begin", f"pieces_{proxy['shape']}", "totals", "select", f"cut_{_CUT[proxy['shape']]}", "store"]
-    with db.alone(f"surrogate {proxy['key']}"):
-        if _cached(db, proxy["key"]) is None:
-            for step in steps:
-                db.run(script(f"surrogates/{step}"), **parameters)
+def _build(db: Database, item: dict[str, Any], shared: dict[str, object]) -> None:
+    raster_srid = registered_srid(db, wkt=item["crs"]) if item["crs"] else _LONLAT_SRID
+    parameters = {**shared, **item, "dataset": item["dataset_id"], "raster_srid": raster_srid}
+    shape = item["shape"]
+    dimensions = range(3) if shape == "shapes" else [_BY_DIMENSION.index(shape) if shape in _BY_DIMENSION else 2]
+    with db.alone(f"surrogate {item['key']}"):
+        if _cached(db, item["key"]) is None:
+            db.run(script("surrogates/begin"))
+            for dimension in dimensions:
+                for step in (f"pieces_{shape}", "totals", "select", f"cut_{_BY_DIMENSION[dimension]}"):
+                    db.run(script(f"surrogates/{step}"), dimension=dimension, **parameters)
+                db.run("TRUNCATE piece")
+            db.run(script("surrogates/store"), **parameters)
+            db.run("DROP TABLE piece, cut, part_total, part_selected")

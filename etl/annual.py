@@ -1,9 +1,11 @@
-"""Making a release's sources from its totals and facilities, so that nothing counts twice."""
+"""Making a release's sources from its totals, facilities and bottom-up inputs, so that nothing counts twice."""
 
 from __future__ import annotations
 
 from emisbase.db.connection import Database
+from emisbase.db.placement import Selection, allocate
 from emisbase.db.releases import Release
+from emisbase.db.surrogates import WORLD, needed_proxies, prepare_surrogates
 from emisbase.models.errors import MassBalanceError, Problems, did_you_mean, some
 from emisbase.models.journal import Journal
 from emisbase.models.pollutants import mass_in_words
@@ -16,11 +18,23 @@ _MOST_WARNINGS = 10
 
 
 def gather(db: Database, release: Release, problems: Problems) -> None:
-    """Collect the year's totals and facilities, and check their years and regions."""
+    """Collect the year's totals and facilities, and multiply its activities by their factors."""
     db.run(script("annual/gather"), **release.parameters)
     for row in db.rows(script("annual/wrong_year"), **release.parameters):
         remedy = "Correct `year` under [inventory], or give the rows that year with the input's `values` option."
         problems.add(row.file, f"no row is for {release.year}; the years run from {row.first} to {row.last}", remedy)
+    for row in db.rows(script("annual/activities"), **release.parameters):
+        if row.factor_unit:
+            message = f"'{row.activity}' is given in {row.unit}, but a factor for it is per {row.factor_unit}"
+            problems.add(row.file, message, "Correct one of the units.", row.line)
+        else:
+            remedy = f"Correct it, or give factors for the method {row.method} in an input of kind emission_factors."
+            problems.add(row.file, f"there is no emission factor for '{row.activity}'", remedy, row.line)
+
+
+def locate(db: Database, release: Release, problems: Problems) -> None:
+    """Place the estimates in the region tree, and check every region code."""
+    db.run(script("annual/locate"), **release.parameters)
     if unknown := db.rows(script("annual/unknown_regions"), **release.parameters):
         codes = db.value(
             "SELECT array_agg(code) FROM core.region WHERE geography_id = %(geography)s", **release.parameters
@@ -36,11 +50,13 @@ def make_sources(db: Database, release: Release, journal: Journal) -> None:
         masses = ", ".join(f"{mass_in_words(row.mass_kg)} of {row.pollutant}" for row in memo)
         journal.note(f"Memo items ({sectors}) are kept out of the total: {masses}.")
     _nest_totals(db, journal)
-    _give_clocks_to_stray_facilities(db, journal)
+    _give_clocks_to_strays(db, journal)
+    _warn_of_overlaps(db, journal)
     scaled = db.rows(script("annual/claims"), **release.parameters)
     for row in scaled[:_MOST_WARNINGS]:
         journal.warn(
-            f"Facilities emit {mass_in_words(row.asked_kg)} of {row.pollutant} in {row.region}, sector {row.sector}, "
+            f"{'Facilities' if row.only_facilities else 'Bottom-up sources'} emit "
+            f"{mass_in_words(row.asked_kg)} of {row.pollutant} in {row.region}, sector {row.sector}, "
             f"which exceeds the total of {mass_in_words(row.net_kg)}; they were scaled down to it."
         )
     if len(scaled) > _MOST_WARNINGS:
@@ -85,22 +101,43 @@ def _nest_totals(db: Database, journal: Journal) -> None:
         journal.note(f"{holders} totals include finer ones, which were taken out of them so that nothing counts twice.")
 
 
-def _give_clocks_to_stray_facilities(db: Database, journal: Journal) -> None:
-    strays = db.rows("SELECT id, facility, file, ST_X(geom) AS lon, ST_Y(geom) AS lat FROM plant WHERE part_id IS NULL")
+def _give_clocks_to_strays(db: Database, journal: Journal) -> None:
+    strays = db.rows(
+        "SELECT id, name, ST_X(geom) AS lon, ST_Y(geom) AS lat FROM estimate WHERE part_id IS NULL AND geom IS NOT NULL"
+    )
     if not strays:
         return
     zones = [zone_at(row.lon, row.lat) for row in strays]
     db.run(
-        "UPDATE plant SET timezone = found.zone, calendar = found.country "
+        "UPDATE estimate SET timezone = found.zone, calendar = found.country "
         "FROM unnest(%(ids)s::int[], %(zones)s::text[], %(countries)s::text[]) AS found (id, zone, country) "
-        "WHERE plant.id = found.id",
+        "WHERE estimate.id = found.id",
         ids=[row.id for row in strays],
         zones=zones,
         countries=[country_of_zone(zone) for zone in zones],
     )
     if db.value("SELECT count(*) FROM reported"):
-        names = dict.fromkeys(f"{row.facility} (lon {row.lon:g}, lat {row.lat:g})" for row in strays)
+        names = dict.fromkeys(f"{row.name} (lon {row.lon:g}, lat {row.lat:g})" for row in strays)
         journal.warn(
-            f"Facilities outside all regions stand alone, beside the totals: {some(names)}. Check that longitude "
+            f"Sources outside all regions stand alone, beside the totals: {some(names)}. Check that longitude "
             "and latitude are not swapped, or give them a `region`."
         )
+
+
+def _warn_of_overlaps(db: Database, journal: Journal) -> None:
+    if pairs := db.rows(script("annual/likely_duplicates")):
+        names = some(f"{row.name} ({row.file}) and {row.other_name} ({row.other_file})" for row in pairs)
+        journal.warn(f"{len(pairs)} pairs of facilities may be one and the same: {names}. Leave one out with `where`.")
+    stray = (
+        "SELECT DISTINCT file FROM estimate WHERE lineage IS NULL AND geom IS NULL AND EXISTS (SELECT FROM reported)"
+    )
+    for row in db.rows(stray):
+        journal.warn(f"{row.file}: links outside all regions stand alone, beside the totals.")
+
+
+def replace_inside_areas(db: Database, release: Release, journal: Journal) -> None:
+    """Take out of the totals what their proxies put where bottom-up sources replace them."""
+    if db.value("SELECT count(*) FROM new_portion WHERE replaced"):
+        surrogates = prepare_surrogates(db, release, needed_proxies(db, release), WORLD, None, journal)
+        allocate(db, release, Selection(), surrogates)
+        db.run(script("annual/replace"), **release.parameters)

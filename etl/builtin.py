@@ -6,6 +6,7 @@ import csv
 from functools import cache
 from pathlib import Path
 
+from emisbase.etl.paths import digest
 from emisbase.models.sectors import Sector, SectorTree
 
 FOLDER = Path(__file__).parent / "reference"
@@ -22,12 +23,19 @@ KINDS_BUILT_IN = (
     "species_mapping",
     "assignments",
 )
+KINDS_FOR_ROADS = ("road_coefficients", "fleets")
 
 
 def reference_rows(name: str) -> list[dict[str, str]]:
     """A reference table's rows, without the comment lines that give its sources."""
     with (FOLDER / f"{name}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(line for line in file if not line.startswith("#")))
+
+
+@cache
+def edition() -> str:
+    """Readers draw on these tables, so every dataset depends on their content."""
+    return digest(FOLDER)
 
 
 @cache

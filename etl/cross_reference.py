@@ -35,6 +35,7 @@ def store_rules(db: Database, release: Release, problems: Problems) -> None:
             "which has the same keys"
         )
         problems.add(row.file, message, "Keep one, or make one more specific.", row.line)
+    db.run(script("xref/ruled"), **release.parameters)
 
 
 def _profile_names(db: Database, release: Release, role: str) -> list[str]:
@@ -50,12 +51,7 @@ def _proxy_names(db: Database, release: Release) -> set[str]:
 def _store_proxy_terms(db: Database, release: Release, problems: Problems) -> None:
     """Built-in rules name more proxies than most projects have; only those present are kept."""
     known = {AREA, *_proxy_names(db, release)}
-    rules = db.rows(
-        "SELECT DISTINCT ON (profile, builtin) profile, builtin, file, line "
-        "FROM core.release_dataset JOIN input.assignment USING (dataset_id) "
-        "WHERE release_id = %(release)s AND role = 'proxy' ORDER BY profile, builtin, line",
-        **release.parameters,
-    )
+    rules = db.rows(script("xref/proxy_rules"), **release.parameters)
     terms = set()
     for rule in rules:
         for term in parse_proxy_rule(rule.profile):
@@ -66,13 +62,18 @@ def _store_proxy_terms(db: Database, release: Release, problems: Problems) -> No
     db.copy("core.proxy_term", pd.DataFrame(sorted(terms), columns=["release_id", "rule", "rank", "proxy", "weight"]))
 
 
-def resolve(db: Database, release: Release, weather: Weather | None, journal: Journal) -> None:
-    """Without `weather`, the built-in weather-driven profiles are not used."""
+def choose(db: Database, release: Release, unusable: list[str]) -> None:
+    """Give profiles to the sets that have none yet."""
+    db.run(script("xref/choices"), unusable=unusable, **release.parameters)
+
+
+def resolve(db: Database, release: Release, unusable: list[str], journal: Journal) -> None:
     db.run(script("xref/portions"), **release.parameters)
-    _report_idle_rules(db, release, _weather_defaults(db, release, weather), journal)
+    choose(db, release, unusable)
+    _report_idle_rules(db, release, journal)
     _check_day_profiles(db, release, journal)
     used = db.rows(script("surrogates/needed"), **release.parameters)
-    if idle := _proxy_names(db, release) - {row.name for row in used}:
+    if idle := {name for name in _proxy_names(db, release) if "#" not in name} - {row.name for row in used}:
         journal.warn(f"No source uses the proxy {some(sorted(idle))}. Name it in the `proxy` column of an assignment.")
     if release.holidays:
         calendars = {row.calendar for row in db.rows("SELECT DISTINCT calendar FROM new_portion")}
@@ -82,17 +83,17 @@ def resolve(db: Database, release: Release, weather: Weather | None, journal: Jo
             journal.note(f"No public holidays are known for {some(sorted(lacking))}.")
 
 
-def _weather_defaults(db: Database, release: Release, weather: Weather | None) -> list[str]:
-    """The weather-driven profiles that have a whole year of what they need."""
+def unusable_defaults(db: Database, release: Release, weather: Weather | None) -> list[str]:
+    """The weather-driven profiles that lack a whole year of what they need; without `weather`, all of them."""
     driven = [profile for profile in time_profiles(db, release).values() if isinstance(profile, WeatherProfile)]
-    return [
-        item.name for item in driven if weather and weather.whole_years(item.variables, "M" if item.monthly else "D")
-    ]
+    usable = {(item.variables, item.monthly) for item in driven}
+    usable = {needs for needs in usable if weather and weather.whole_years(needs[0], "M" if needs[1] else "D")}
+    return [item.name for item in driven if (item.variables, item.monthly) not in usable]
 
 
 def _check_day_profiles(db: Database, release: Release, journal: Journal) -> None:
     query = (
-        "SELECT DISTINCT profile FROM core.choice WHERE release_id = %(release)s AND role = 'day' AND precedence < 1e6"
+        "SELECT DISTINCT profile FROM core.choice WHERE release_id = %(release)s AND role = 'day' AND precedence < 9e5"
     )
     if defaults := sorted(row.profile for row in db.rows(query, **release.parameters)):
         journal.note(f"With a whole year of weather, these day profiles are now the defaults: {some(defaults)}.")
@@ -103,8 +104,8 @@ def _check_day_profiles(db: Database, release: Release, journal: Journal) -> Non
         raise InputError(Problem("assignments", message, "Add both, from a settlement or a population raster."))
 
 
-def _report_idle_rules(db: Database, release: Release, weather_defaults: list[str], journal: Journal) -> None:
-    idle = db.rows(script("xref/choices"), weather_defaults=weather_defaults, **release.parameters)
+def _report_idle_rules(db: Database, release: Release, journal: Journal) -> None:
+    idle = db.rows(script("xref/idle_rules"), **release.parameters)
     problems = Problems()
     categories = {row.category for row in db.rows("SELECT DISTINCT category FROM new_portion") if row.category}
     for row in idle:

@@ -29,9 +29,10 @@ class Dataset:
 
 def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
     datasets = {}
-    for kind in builtin.KINDS_BUILT_IN:
+    has_roads = any(settings.kind == "roads" for settings in project.inputs)
+    for kind in (*builtin.KINDS_BUILT_IN, *(builtin.KINDS_FOR_ROADS if has_roads else ())):
         path = builtin.FOLDER / f"{kind}.csv"
-        key = content_key("builtin", kind, READER_VERSION, digest(path), digest(builtin.FOLDER / "sectors.csv"))
+        key = content_key("builtin", kind, READER_VERSION, builtin.edition())
         datasets[key] = Dataset(key, path, f"built-in {kind}", KINDS[kind].settings(kind=kind, path=[path.name]), True)
     for settings in project.inputs:
         for pattern in settings.path:
@@ -40,7 +41,9 @@ def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
                 for path in find_files(project.folder, pattern):
                     name = shown(path, project.folder)
                     extra = project.inventory.extra_pollutants
-                    key = content_key(READER_VERSION, _options(settings), extra, path.suffix, digest(path), others)
+                    key = content_key(
+                        READER_VERSION, builtin.edition(), _options(settings), extra, path.suffix, digest(path), others
+                    )
                     if key in datasets:
                         raise BadValue(f"{name} has the content and options of {datasets[key].name}", "List it once.")
                     datasets[key] = Dataset(key, path, name, settings)

@@ -37,6 +37,7 @@ class InputSettings(Settings):
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     header: list[str] | None = None
+    skip_rows: list[int] = Field(default=[])
     sheet: str | None = None
     layer: str | None = None
     crs: str | int | None = None
@@ -44,6 +45,12 @@ class InputSettings(Settings):
     def other_paths(self) -> list[str]:
         """Further files whose content the dataset depends on."""
         return []
+
+
+class AmountSettings(InputSettings):
+    pollutants: dict[str, str] = Field(default={})
+    unknown_pollutants: Literal["refuse", "skip"] = "refuse"
+    duplicates: Literal["refuse", "add"] = "refuse"
 
 
 @dataclass(frozen=True)

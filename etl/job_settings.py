@@ -39,7 +39,10 @@ class JobSettings(Settings):
     weather: WeatherChoice | None = None
     sectors: OneOrMore[str] | None = None
     categories: OneOrMore[str] | None = None
+    methods: OneOrMore[str] | None = None
     pollutants: OneOrMore[str] | None = None
     regions: OneOrMore[str] | None = None
     polygon: str | None = None
+    plume_rise: bool | None = None
+    plume_penetration: bool = False
     file_per_sector: bool = False

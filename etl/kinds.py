@@ -7,20 +7,12 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field, NonNegativeFloat
 
-from emisbase.etl.input_settings import InputSettings, Range, Reader
+from emisbase.etl.bottom_up_settings import FacilitySettings, RoadSettings, WeatherDependent
+from emisbase.etl.input_settings import AmountSettings, InputSettings, Range, Reader
 from emisbase.etl.measurements.settings import MeasurementSettings
 from emisbase.etl.settings import OneOrMore, Settings
 from emisbase.etl.weather.settings import WeatherSettings
 from emisbase.models.proxy_rule import NAME_PATTERN
-
-
-class AmountSettings(InputSettings):
-    pollutants: dict[str, str] = Field(default={})
-    duplicates: Literal["refuse", "add"] = "refuse"
-
-
-class FacilitySettings(AmountSettings):
-    snap_km: NonNegativeFloat = 20
 
 
 class Mask(Settings):
@@ -60,8 +52,13 @@ KINDS = {
     "facilities": Kind(FacilitySettings, "facilities", "read_facilities"),
     **{
         f"{role}_profiles": Kind(InputSettings, "time_profiles", "read_time_profiles")
-        for role in ("month", "week", "day", "hour")
+        for role in ("month", "week", "day", "hour", "speed")
     },
+    "roads": Kind(RoadSettings, "roads", "read_roads"),
+    "registered_vehicles": Kind(WeatherDependent, "roads", "read_registered_vehicles"),
+    "fleets": Kind(InputSettings, "fleets", "read_fleets"),
+    "road_coefficients": Kind(InputSettings, "fleets", "read_road_coefficients"),
+    "road_scaling": Kind(InputSettings, "fleets", "read_road_scaling"),
     "weather": Kind(WeatherSettings, "weather", "read_weather"),
     "weather_profiles": Kind(InputSettings, "profile_rules", "read_weather_profiles"),
     "gridded_profiles": Kind(InputSettings, "gridded_profiles", "read_gridded_profiles"),

@@ -15,9 +15,10 @@ from emisbase.etl.project import Project
 from emisbase.models.errors import BadValue, did_you_mean
 from emisbase.models.journal import Journal
 from emisbase.models.pollutants import pollutant_name
+from emisbase.models.road.factors import COLD, HOT, RESUSPENSION, WEAR
 
 
-def read_selection(db: Database, project: Project, release: Release, job: JobSettings) -> Selection:
+def read_selection(db: Database, project: Project, release: Release, job: JobSettings, only_links: bool) -> Selection:
     extra = project.inventory.extra_pollutants
     return Selection(
         job.sectors and [sector_tree().code(text) for text in job.sectors],
@@ -25,7 +26,16 @@ def read_selection(db: Database, project: Project, release: Release, job: JobSet
         job.pollutants and [pollutant_name(text, extra) for text in job.pollutants],
         job.regions and _regions(db, release, job.regions),
         job.polygon and read_polygon(project.folder, job.polygon),
+        _methods(db, release, job.methods, only_links),
     )
+
+
+def _methods(db: Database, release: Release, texts: list[str] | None, only_links: bool) -> list[str] | None:
+    query = "SELECT DISTINCT method FROM core.source WHERE release_id = %(release)s"
+    known = [row.method for row in db.rows(query, **release.parameters)] if texts or only_links else []
+    for text in set(texts or ()) - set(known):
+        raise BadValue(f"no source has the method '{text}'", did_you_mean(text, known))
+    return [name for name in texts or known if name in (HOT, COLD, WEAR, RESUSPENSION)] if only_links else texts
 
 
 def _categories(db: Database, release: Release, texts: list[str]) -> list[str]:

@@ -145,11 +145,13 @@ def _sheet(rows: list[Row], file: InputFile, settings: InputSettings, layout: La
     headings = [cell_text(cell) for cell in header]
     data, problems = [], Problems()
     for line, cells in rows[first:]:
-        if _is_comment(cells) or cells == header:
+        if _is_comment(cells) or cells == header or line in settings.skip_rows:
             continue
         if extra := [cell for cell in cells[len(headings) :] if cell != ""]:
             message = f"'{extra[0]}' lies beyond the {len(headings)} columns of the header"
-            problems.add(file.name, message, "Put quotes round values that hold the separator.", line)
+            problems.add(
+                file.name, message, "Put quotes round values that hold the separator, or use `skip_rows`.", line
+            )
         data.append((line, cells[: len(headings)] + [""] * (len(headings) - len(cells))))
     problems.raise_if_any()
     return Sheet(headings, data, point_is_usual)

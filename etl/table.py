@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from emisbase.etl.input_settings import InputFile, InputSettings, Range
-from emisbase.etl.layout import Layout, heading_named
+from emisbase.etl.layout import Layout, heading_named, squash
 from emisbase.etl.numerals import decimal_mark, parse_number
 from emisbase.etl.sheets import cell_text, read_delimited, read_workbook
-from emisbase.models.errors import BadValue, InputError, Problem, Problems, some
+from emisbase.models.errors import BadValue, InputError, Problem, Problems, did_you_mean, some
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", "")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -163,6 +163,7 @@ class Table:
         minimum: float = 0,
         maximum: float = math.inf,
         blank_for: Collection[str] = (),
+        hint: str = "",
     ) -> pd.Series:
         """Floats, with NaN for blanks and for the words in `blank_for`."""
         if name not in self._numeric:
@@ -177,7 +178,7 @@ class Table:
                 value = parse_number(cell_text(cell), self._decimal_mark)
             if not (minimum <= value <= maximum and math.isfinite(value)):
                 limits = f"at least {minimum:g}" if maximum == math.inf else f"from {minimum:g} to {maximum:g}"
-                raise BadValue(f"{cell_text(cell)} is out of range", f"It must be {limits}.")
+                raise BadValue(f"{cell_text(cell)} is out of range", f"It must be {limits}. {hint}".strip())
             return value
 
         return self.convert(name, number, required, raw=True).astype(float)
@@ -199,6 +200,18 @@ class Table:
         if self.shapes is None and (unused := [name for name in self.others if name not in self._numeric]):
             self.file.journal.note(f"Columns not used: {some(unused, 12)}.")
         return pd.DataFrame({"line": self.lines, **columns}, index=self.lines)
+
+
+def one_of(choices: Iterable[str]) -> Callable[[str], str]:
+    """A converter to one of these words, however it is cased, spaced or hyphenated."""
+    known = {squash(choice): choice for choice in choices}
+
+    def chosen(text: str) -> str:
+        if squash(text) not in known:
+            raise BadValue(f"'{text}' is not known", did_you_mean(text, known.values()))
+        return known[squash(text)]
+
+    return chosen
 
 
 def in_range(values: Any, wanted: Range) -> Any:

@@ -48,10 +48,10 @@ class CmaqFormat(ModelFormat[CmaqOptions]):
     def write(self, piece: Piece, content: Content, ledger: Ledger) -> list[Path]:
         self._write_rates(piece, content, content.gridded, self._description, ledger)
         paths = [piece.path, self._write_griddesc(piece.path.parent / self.options.griddesc)]
-        if content.stacks:
-            stacks = {"NCOLS": 1, "NROWS": len(content.stacks), "VGTYP": ioapi.MISSING, "VGTOP": 0, "VGLVLS": [0, 0]}
+        if content.items:
+            stacks = {"NCOLS": 1, "NROWS": len(content.items), "VGTYP": ioapi.MISSING, "VGTOP": 0, "VGLVLS": [0, 0]}
             groups, rates = (piece.path.with_name(f"{kind}_{piece.path.name}") for kind in ("stack_groups", "inln"))
-            self._write_rates(piece._replace(path=rates), content, content.inline, self._description | stacks, ledger)
+            self._write_rates(piece._replace(path=rates), content, content.separate, self._description | stacks, ledger)
             self._write_stack_groups(piece._replace(path=groups), content, self._description | stacks)
             paths += [groups, rates]
         return paths
@@ -90,7 +90,7 @@ class CmaqFormat(ModelFormat[CmaqOptions]):
         file.write(piece.hours, emissions, ledger, self.journal)
 
     def _write_stack_groups(self, piece: Piece, content: Content, description: Mapping[str, Any]) -> None:
-        columns = _stack_columns(content.stacks, description, "degrees" if self.grid.projection.in_degrees else "m")
+        columns = _stack_columns(content.items, description, "degrees" if self.grid.projection.in_degrees else "m")
         with (
             finished(piece.path) as unfinished,
             netCDF4.Dataset(unfinished, "w", format=model_flavour(compress=False)) as dataset,

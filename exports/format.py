@@ -47,15 +47,15 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class Content:
-    """`inline` holds the sources kept out of `gridded`; its cells are positions in `stacks`."""
+    """`separate` holds the sources kept out of `gridded`; its cells are positions in `items`, the stacks or links."""
 
     mechanism: Mechanism
     gridded: Emissions
-    inline: Emissions = field(default_factory=lambda: Emissions([]))
-    stacks: Sequence[Any] = ()
+    separate: Emissions = field(default_factory=lambda: Emissions([]))
+    items: Sequence[Any] = ()
 
     def of_sector(self, sector: str) -> Content:
-        return Content(self.mechanism, self.gridded.of_sector(sector), self.inline.of_sector(sector), self.stacks)
+        return Content(self.mechanism, self.gridded.of_sector(sector), self.separate.of_sector(sector), self.items)
 
 
 def moment(stamp: np.datetime64) -> datetime:
@@ -69,6 +69,8 @@ class Format(ABC, Generic[Options]):
     default_name: str
     default_mechanism: str | None = None
     inline_stacks = False
+    whole_links = False
+    layered = True
 
     def __init__(self, order: Order, options: Options, journal: Journal) -> None:
         self.order, self.options, self.journal = order, options, journal

@@ -8,6 +8,7 @@ from emisbase.exports.cf import CfFormat
 from emisbase.exports.chimere import ChimereFormat
 from emisbase.exports.cmaq import CmaqFormat
 from emisbase.exports.format import Format
+from emisbase.exports.links import LinksFormat, RlineFormat
 from emisbase.exports.monarch import MonarchFormat
 from emisbase.exports.totals import GeoPackageTotals, GeoTiffTotals, NetcdfTotals
 from emisbase.exports.wrf_chem import WrfChemFormat
@@ -18,6 +19,8 @@ FORMATS: dict[str, type[Format[Any]]] = {
     "wrf-chem": WrfChemFormat,
     "monarch": MonarchFormat,
     "chimere": ChimereFormat,
+    "rline": RlineFormat,
+    "links": LinksFormat,
     "netcdf-totals": NetcdfTotals,
     "geotiff": GeoTiffTotals,
     "geopackage": GeoPackageTotals,

@@ -19,7 +19,35 @@ _COORDINATES = (("lon", "lat"), ("XLONG", "XLAT"), ("x", "y"))
 
 
 def plot_file(path: Path, variable: str | None, output: Path) -> None:
-    """Draw one variable, summed over the layers and averaged over time."""
+    """Draw one variable of a NetCDF or GeoPackage output, summed over the layers and averaged over time."""
+    figure = Figure(figsize=(7.5, 7), dpi=130, layout="constrained")
+    (_draw_features if path.suffix == ".gpkg" else _draw_field)(figure.subplots(), path, variable)
+    with finished(output) as unfinished:
+        figure.savefig(unfinished, format="png")
+
+
+def _draw_features(axes: Any, path: Path, variable: str | None) -> None:
+    import geopandas as gpd
+
+    if not path.exists():
+        raise InputError(Problem(str(path), "there is no such file", "Name an output file."))
+    frame = gpd.read_file(path)
+    amounts = [name for name in frame.select_dtypes(float) if name != "length_km"]
+    name = next((name for name in amounts if variable in (None, name) or name.startswith(f"{variable}_")), None)
+    if name is None:
+        raise InputError(
+            Problem(str(path), f"there is no variable '{variable}'", did_you_mean(variable or "", amounts))
+        )
+    frame = frame.dissolve(["link"] if "link" in frame else ["row", "col"], aggfunc={name: "mean"}).sort_values(name)
+    top = max(frame[name].max(), 1e-30)
+    style = {"linewidth": 0.6 + 2.5 * (frame[name] / top) ** 0.5} if frame.index.name == "link" else {}
+    legend = {"label": name, "shrink": 0.7, "extend": "min"}
+    frame.plot(name, ax=axes, cmap="inferno_r", norm=LogNorm(top / 300, top), legend=True, legend_kwds=legend, **style)
+    axes.set(xlabel="longitude", ylabel="latitude")
+    axes.set_title(path.name, parse_math=False)
+
+
+def _draw_field(axes: Any, path: Path, variable: str | None) -> None:
     try:
         dataset = netCDF4.Dataset(path)
     except OSError as error:
@@ -36,13 +64,9 @@ def plot_file(path: Path, variable: str | None, output: Path) -> None:
         mean: Any = sum(record.reshape(-1, *record.shape[-2:]).sum(axis=0, dtype=float) for record in field) / len(
             field
         )
-        figure = Figure(figsize=(7.5, 7), dpi=130, layout="constrained")
-        axes = figure.subplots()
         draw_map(axes, *_positions(dataset, mean.shape), mean, field.units.strip())
         inventory = getattr(dataset, "emisbase_inventory", path.name)
         axes.set_title(f"{inventory}: {name}, all layers, mean of {len(field)} steps", parse_math=False)
-    with finished(output) as unfinished:
-        figure.savefig(unfinished, format="png")
 
 
 def _is_field(name: str, variable: Any) -> bool:

@@ -43,6 +43,7 @@ class Maps:
 
 class _Totals(Format[TotalsOptions]):
     options_type = TotalsOptions
+    layered = False
 
     def job_hours(self) -> Hours:
         """The inventory's year, unless the job names other hours."""

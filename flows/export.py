@@ -14,6 +14,7 @@ from emisbase.etl.project import Project
 from emisbase.flows.plan import Plan, plan_job
 from emisbase.flows.prepare import prepare
 from emisbase.flows.summary import mass_table, report_left_out
+from emisbase.models.errors import some
 from emisbase.models.journal import Journal
 from emisbase.models.ledger import Ledger
 
@@ -36,10 +37,10 @@ def export(db: Database, project: Project, release: Release, job: str) -> Export
     paths: dict[Path, None] = {}
     for piece in plan.pieces:
         written = plan.format.write(piece, content.of_sector(piece.sector) if piece.sector else content, ledger)
-        journal.step("Wrote " + ", ".join(shown(path, project.folder) for path in written))
+        journal.step("Wrote " + some((shown(path, project.folder) for path in written), 4))
         paths |= dict.fromkeys(written)
     if any(profiles.adjustments for profiles in plan.profile_sets.values()):
-        for emissions in (content.gridded, content.inline):
+        for emissions in (content.gridded, content.separate):
             ledger.book_adjustments(emissions, plan.format.hours)
     report_left_out(ledger, journal)
     run_id = record_run(db, release, job, plan.settings, list(map(str, paths)), ledger, journal, started_at)

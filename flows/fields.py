@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -12,14 +12,14 @@ import numpy as np
 from scipy import sparse
 
 from emisbase.db.profiles import ProfileSet
-from emisbase.flows.timing import Timing
+from emisbase.etl.timing import Timing
 from emisbase.models.arrays import Floats, Ints
 from emisbase.models.clock import Clock
 from emisbase.models.emissions import Emitter
 from emisbase.models.height import Band, layer_shares
 from emisbase.models.mechanism import Mechanism
 from emisbase.models.profiled import ProfiledSources
-from emisbase.models.temporal import TimePattern
+from emisbase.models.temporal import Evaporation, Measured, TimePattern
 from emisbase.models.varying import VaryingSources
 
 
@@ -39,12 +39,25 @@ def numbered(keys: Iterable[Hashable]) -> dict[Any, int]:
     return {key: number for number, key in enumerate(dict.fromkeys(keys))}
 
 
+def _driver(stored: dict[str, Any] | None, has_weather: bool) -> Measured | Evaporation | None:
+    if stored and "hours" in stored:
+        return Measured(tuple(stored["hours"]), tuple(stored["shares"]))
+    return Evaporation(tuple(stored["evaporation"])) if stored and has_weather else None
+
+
 def merged_fields(
-    portions: list[Any], bands: list[Any], sets: dict[int, ProfileSet]
+    portions: list[Any], bands: list[Any], sets: dict[int, ProfileSet], has_weather: bool
 ) -> tuple[sparse.csr_array, list[Field]]:
     """The matrix that adds up portions by field, and the fields. `bands` are the portions' own heights, if any."""
     keys = [
-        (item.profile_set_id, item.timezone, item.calendar, item.coarse_share or 0.0, own)
+        (
+            item.profile_set_id,
+            item.timezone,
+            item.calendar,
+            item.coarse_share or 0.0,
+            own,
+            _driver(item.driver, has_weather),
+        )
         for item, own in zip(portions, bands, strict=True)
     ]
 
@@ -53,10 +66,12 @@ def merged_fields(
         profiles = sets[number]
         return profiles.pattern(clock, "urban"), profiles.pattern(clock, "rural") if profiles.by_area else None
 
-    def field(number: int, timezone: str, calendar: str | None, coarse_share: float, own: Any) -> Field:
+    def field(number: int, timezone: str, calendar: str | None, coarse_share: float, own: Any, driver: Any) -> Field:
         profiles = sets[number]
         heights = own if own and "vertical" not in profiles.own else profiles.bands
         timing = patterns(number, Clock(timezone, calendar))
+        if driver:
+            timing = replace(timing[0], driver=driver), None
         return Field(profiles.sector, profiles.pollutant, profiles.speciation, coarse_share, heights, *timing)
 
     of_key = {key: field(*key) for key in dict.fromkeys(keys)}
@@ -93,7 +108,7 @@ class Maps:
         account, heights = cache(mechanism.account), cache(layer_shares)
         groups = defaultdict(list)
         for row, field in enumerate(self.fields):
-            groups[field.pattern if field.pattern.varies_in_space else None].append(row)
+            groups[None if field.pattern.is_fixed else field.pattern].append(row)
         emitters: list[Emitter] = []
         for pattern, rows in groups.items():
             part = self.rows(rows)

@@ -19,10 +19,10 @@ from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.project import Project
 from emisbase.etl.selection import read_selection
 from emisbase.etl.settings import validated
+from emisbase.etl.timing import Timing
 from emisbase.etl.weather.archive import Weather
 from emisbase.exports.format import Format, Order, Piece
 from emisbase.exports.formats import FORMATS
-from emisbase.flows.timing import Timing
 from emisbase.models.errors import BadValue, Problems, did_you_mean
 from emisbase.models.journal import Journal
 from emisbase.models.mechanism import APPROXIMATE, Mechanism
@@ -67,11 +67,11 @@ def plan_job(db: Database, project: Project, release: Release, name: str, journa
     for warning in domain.warnings:
         journal.warn(warning)
     writer = kind(Order(name, job.settings, domain, release.year, project.folder, provenance), options, journal)
-    selection = read_selection(db, project, release, job.settings)
+    selection = read_selection(db, project, release, job.settings, writer.whole_links)
     sets = profile_sets(db, release)
     used = [sets[row.id] for row in chosen_sets(db, release, selection)]
     if not used:
-        raise BadValue("the job selects no source", "Widen its sectors, categories or pollutants.")
+        raise BadValue("the job selects no source", "Widen its sectors, categories, methods or pollutants.")
     mechanism = _mechanism(db, release, job.settings.mechanism or writer.default_mechanism, used, journal)
     mechanism = writer.adapt(mechanism)
     _check_speciation(mechanism, used, f"{project.path.name}, [job.{name}]")

@@ -14,7 +14,8 @@ from emisbase.db.placement import Placement, place
 from emisbase.exports.format import Content
 from emisbase.flows.fields import Maps, merged_fields, numbered
 from emisbase.flows.plan import Plan
-from emisbase.flows.stacks import stack_key, stacks_apart
+from emisbase.flows.roads import road_emitters
+from emisbase.flows.stacks import rising, stack_key, stacks_apart
 from emisbase.models.arrays import Floats, Ints
 from emisbase.models.emissions import Emissions
 from emisbase.models.errors import some
@@ -29,12 +30,16 @@ def prepare(db: Database, plan: Plan, ledger: Ledger) -> Content:
     tops_m = plan.format.grid.layer_tops_m
     placement = place(db, plan.release, plan.format.grid, plan.selection, plan.journal)
     gridded, on_stacks, stacks = _maps(plan, placement, stacks_apart(plan, placement))
+    roads, links = road_emitters(db, plan, placement, ledger)
     _book_annual(ledger, placement, [gridded, on_stacks])
     _note_mass_aloft(gridded, tops_m, plan.journal)
     from_stacks = Emissions(on_stacks.emitters(plan.mechanism, (1.0,), plan.timing))
-    return Content(
-        plan.mechanism, Emissions(gridded.emitters(plan.mechanism, tops_m, plan.timing)), from_stacks, stacks
-    )
+    if plan.format.whole_links:
+        return Content(plan.mechanism, Emissions([]), Emissions(roads), links)
+    emitters = [*gridded.emitters(plan.mechanism, tops_m, plan.timing), *roads]
+    if plan.format.inline_stacks:
+        return Content(plan.mechanism, Emissions(emitters), from_stacks, stacks)
+    return Content(plan.mechanism, Emissions([*emitters, rising(plan, from_stacks, stacks)] if stacks else emitters))
 
 
 def gridded_maps(db: Database, plan: Plan) -> Maps:
@@ -44,7 +49,9 @@ def gridded_maps(db: Database, plan: Plan) -> Maps:
 def _maps(plan: Plan, placement: Placement, apart: set[int]) -> tuple[Maps, Maps, list[Any]]:
     """The mass on cells, and that of the portions kept `apart` on their stacks."""
     grid, count = plan.format.grid, len(placement.portions)
-    merge, fields = merged_fields(placement.portions, placement.bands, plan.profile_sets)
+    merge, fields = merged_fields(
+        placement.portions, placement.bands, plan.profile_sets, plan.timing.weather.has("temperature")
+    )
     on_cells = {index: row for index, row in placement.facilities.items() if index not in apart}
     on_stacks = {index: row for index, row in placement.facilities.items() if index in apart}
     stacks = {stack_key(row): row for row in on_stacks.values()}

@@ -1,14 +1,23 @@
-"""Facilities that are kept apart from the grid, stack by stack."""
+"""Facilities that are kept apart from the grid, stack by stack: for plume rise, or for a model's inline files."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from emisbase.db.placement import Placement
 from emisbase.flows.plan import Plan
+from emisbase.models import plume
+from emisbase.models.arrays import Floats, Hours
+from emisbase.models.emissions import Emitter
 from emisbase.models.errors import some
+from emisbase.models.rising import RisingSources
+from emisbase.models.weather import ZERO_C_IN_K
 
 _STACK_DATA = ("stack_height_m", "stack_diameter_m", "exit_velocity_m_s", "exit_temperature_k")
+_SURFACE = ("friction_velocity", "inverse_obukhov_length", "boundary_layer_height")
 
 
 def stack_key(row: Any) -> tuple[object, ...]:
@@ -16,15 +25,49 @@ def stack_key(row: Any) -> tuple[object, ...]:
 
 
 def stacks_apart(plan: Plan, placement: Placement) -> set[int]:
-    """The portions that go into a model's inline files."""
-    if not plan.format.inline_stacks:
-        return set()
-    facilities = placement.facilities
+    """The portions whose plumes rise, here or in the model."""
+    facilities, wanted = placement.facilities, plan.format.order.settings.plume_rise
     apart = {index for index, row in facilities.items() if all(getattr(row, name) for name in _STACK_DATA)}
-    if lacking := dict.fromkeys(row.facility for index, row in facilities.items() if index not in apart):
-        plan.journal.warn(
-            f"These facilities stay in the gridded file, for want of {' or '.join(_STACK_DATA)}: {some(lacking)}."
-        )
-    if not apart:
-        plan.journal.warn("No facility on the grid has full stack data, so no inline files are written.")
+    lacking = some(dict.fromkeys(row.facility for index, row in facilities.items() if index not in apart))
+    if plan.format.inline_stacks:
+        if lacking:
+            plan.journal.warn(
+                f"These facilities stay in the gridded file, for want of {' or '.join(_STACK_DATA)}: {lacking}."
+            )
+        if not apart:
+            plan.journal.warn("No facility on the grid has full stack data, so no inline files are written.")
+        return apart
+    apart = {
+        index for index in apart if "vertical" not in plan.profile_sets[placement.portions[index].profile_set_id].own
+    }
+    if not plan.format.layered or wanted is False:
+        return set()
+    if not wanted and not plan.timing.weather.has("temperature_aloft"):
+        if apart:
+            plan.journal.note("Plumes do not rise, as there is no WRF or MCIP weather; stacks emit at their tops.")
+        return set()
+    if lacking:
+        plan.journal.note(f"The plumes of these facilities do not rise, for want of stack data: {lacking}.")
     return apart
+
+
+def rising(plan: Plan, from_stacks: Emitter, rows: Sequence[Any]) -> RisingSources:
+    stacks = plume.Stacks(*np.array([[getattr(row, name) for name in _STACK_DATA] for row in rows]).T)
+    lon, lat = np.array([(row.lon, row.lat) for row in rows]).T
+    year = int(str(plan.format.hours[0])[:4])
+
+    def extent(hours: Hours) -> tuple[Floats, Floats]:
+        def at_stacks(variable: str) -> Floats:
+            return plan.timing.weather.hourly(variable, lon, lat, hours, year).at_positions()
+
+        levels = at_stacks("level_height")
+        celsius, wind = (
+            plume.at_height(levels, at_stacks(name), stacks.height_m) for name in ("temperature_aloft", "wind_aloft")
+        )
+        air = plume.Air(celsius + ZERO_C_IN_K, wind, at_stacks("temperature") + ZERO_C_IN_K, *map(at_stacks, _SURFACE))
+        rise_m = plume.plume_rise_m(stacks, air)
+        if plan.format.order.settings.plume_penetration:
+            return plume.penetrating_extent_m(stacks, air, rise_m)
+        return plume.plume_extent_m(stacks.height_m, rise_m)
+
+    return RisingSources(from_stacks, np.array([row.cell for row in rows]), plan.format.grid.layer_tops_m, extent)

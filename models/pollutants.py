@@ -54,6 +54,8 @@ _SPELLINGS = {_squash(name): name for name in MAIN_POLLUTANTS + OTHER_POLLUTANTS
     "so2": "SOx",
     "soxasso2": "SOx",
     "soxso2": "SOx",
+    "covdm": "NMVOC",
+    "covnm": "NMVOC",
     "nmvocs": "NMVOC",
     "pcddpcdf": "PCDD_F",
     "pcddpcdfdioxinsfurans": "PCDD_F",
@@ -65,6 +67,10 @@ _SPELLINGS = {_squash(name): name for name in MAIN_POLLUTANTS + OTHER_POLLUTANTS
 
 def find_pollutant(text: str, extra: Collection[str] = ()) -> str | None:
     """The standard name of a pollutant however it is spelt, or None."""
+    # E-PRTR puts the formula last, as in 'Nitrogen oxides (NOx/NO2)'.
+    formula = re.fullmatch(r"[^()]{6,}\(([^()]+)\)", text.strip())
+    if formula and _squash(text) not in _SPELLINGS and _squash(formula[1]) in _SPELLINGS:
+        return _SPELLINGS[_squash(formula[1])]
     squashed = _squash(text)
     return _SPELLINGS.get(squashed) or next((name for name in extra if _squash(name) == squashed), None)
 
@@ -75,7 +81,7 @@ def pollutant_name(text: str, extra: Collection[str] = ()) -> str:
         raise BadValue(
             f"unknown pollutant '{text}'",
             did_you_mean(text, [*MAIN_POLLUTANTS, *OTHER_POLLUTANTS, *extra])
-            + " Rename it with the input's `values` option, or list it in `extra_pollutants` under [inventory].",
+            + ' Rename it with `values`, list it in `extra_pollutants`, or set unknown_pollutants = "skip".',
         )
     return name
 

@@ -44,6 +44,19 @@ class Adjustment(NamedTuple):
         return cls(first, last, float(factor))
 
 
+class Measured(NamedTuple):
+    """Hours since 1970 UTC, and their shares of the annual mass. The other hours share the rest by their profiles."""
+
+    hours: tuple[int, ...]
+    shares: tuple[float, ...]
+
+
+class Evaporation(NamedTuple):
+    """A day's share of the annual mass in each band of daily mean temperature."""
+
+    daily_shares: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class TimePattern:
     """Weights on any scale: 12 months, 7 weekdays from Monday, and the 24 hours of every day or the 168 of a week.
@@ -58,11 +71,13 @@ class TimePattern:
     standard_time: bool = False
     day: Weights | GriddedProfile | WeatherProfile | None = None
     adjustments: tuple[Adjustment, ...] = ()
+    driver: Measured | Evaporation | None = None
 
     @property
-    def varies_in_space(self) -> bool:
+    def is_fixed(self) -> bool:
+        """Whether lists of weights are all there is to it."""
         roles = self.month, self.week, self.hour, self.day
-        return any(isinstance(weights, GriddedProfile | WeatherProfile) for weights in roles)
+        return not self.driver and not any(isinstance(weights, GriddedProfile | WeatherProfile) for weights in roles)
 
 
 def day_of_year_weights(weights: Floats, days: int) -> Floats:
@@ -79,6 +94,24 @@ def on_local_days(local: LocalYear, day_weights: Floats) -> Floats:
 
 def month_by_week(local: LocalYear, month: Floats, week: Floats) -> Floats:
     return month[month_index(local.dates)] * week[local.weekdays]
+
+
+def adjustment_factors(dates: Hours, adjustments: tuple[Adjustment, ...]) -> Floats:
+    factors = np.ones(len(dates))
+    for first, last, factor in reversed(adjustments):
+        factors[(dates >= np.datetime64(first)) & (dates <= np.datetime64(last))] = factor
+    return factors
+
+
+def with_measured(shares: YearShares, measured: Measured, year: int, hours_of_year: Ints, adjusted: bool) -> Floats:
+    """As `shares.at`, but with the measured hours as they were measured."""
+    years, known = year_and_hour(np.array(measured.hours, "M8[h]"))
+    known, values = known[years == year], np.array(measured.shares)[years == year]
+    unmeasured = 1 - shares.at(known, adjusted=False).sum(axis=0)
+    result = shares.at(hours_of_year, adjusted) * max(1 - values.sum(), 0) / np.maximum(unmeasured, 1e-12)
+    _, wanted, found = np.intersect1d(hours_of_year, known, return_indices=True)
+    result[wanted] = values[found, None]
+    return result
 
 
 class YearShares:
@@ -100,9 +133,7 @@ class YearShares:
         self.hours = np.tile(hours, (HOURS_PER_WEEK // len(hours), 1))
         quarters = sparse.csr_array((np.ones(len(local.day)), (local.day, local.slot)), (len(days), HOURS_PER_WEEK))
         self._total = ((days if usual_days is None else usual_days) * (quarters @ self.hours)).sum(axis=0)
-        self._factors = np.ones(len(days))
-        for first, last, factor in reversed(adjustments):
-            self._factors[(local.dates >= np.datetime64(first)) & (local.dates <= np.datetime64(last))] = factor
+        self._factors = adjustment_factors(local.dates, adjustments)
 
     def at(self, hours_of_year: Ints, adjusted: bool = True) -> Floats:
         """(hour, site). An hour that spans two local ones takes their time-weighted mean."""

@@ -41,12 +41,12 @@ class TimeProfile:
         return any(variant.area for variant in self.variants)
 
     def weights_on(self, area: str | None, weekday: int) -> Weights | None:
-        """With a mean of 1. The variant for this area and for the fewest days holds."""
+        """With a mean of 1, unless they are factors on a speed. The most specific variant holds."""
         fitting = [item for item in self.variants if item.area in (area, None) and weekday in item.weekdays]
         if not fitting:
             return None
         weights = min(fitting, key=lambda item: (item.area is None, len(item.weekdays))).weights
-        return tuple((np.array(weights) / np.mean(weights)).tolist())
+        return tuple((np.array(weights) / (1 if self.role == "speed" else np.mean(weights))).tolist())
 
     def weights(self, area: str | None) -> Weights:
         """An hour profile that differs by weekday gives the 168 hours of a week."""

@@ -121,4 +121,5 @@ def test_the_example_runs_on_the_real_files(work, shared, monkeypatch):
     counts = pd.read_csv(shared / "data/germany/timeseries/berlin_traffic_hourly_2023.csv", sep=";")
     saturdays = counts[pd.to_datetime(counts["tag"], dayfirst=True).dt.weekday == 5]
     ours = work.query("SELECT weights FROM input.time_profile WHERE name = 'berlin_counts' AND weekdays = '{5}'")
-    np.testing.assert_allclose(ours.iloc[0, 0], mean_one(saturdays.groupby("stunde")["q_kfz_mq_hr"].mean()), atol=0.06)
+    by_site = saturdays.pivot_table("q_kfz_mq_hr", "stunde", "mq_name")
+    np.testing.assert_allclose(ours.iloc[0, 0], (by_site / by_site.mean()).mean(axis=1), atol=0.02)

@@ -91,6 +91,7 @@ table(
     column("profiles", JSON, "Its own profile IDs, by role"),
     column("snap_km", FLOAT, "How far outside a region it may lie and still belong to it"),
     geometry("POINT", "Its position"),
+    column("driver", JSON, "Measured hours since 1970 UTC, and their shares of the annual mass", null=True),
     check("facility_mass_not_negative", "mass_kg >= 0"),
 )
 
@@ -129,7 +130,7 @@ table(
     "input.time_profile",
     "Month, week, day and hour profiles: one row per variant",
     *in_dataset(),
-    column("role", TEXT, "month, week, day or hour"),
+    column("role", TEXT, "month, week, day, hour or speed"),
     column("name", TEXT, "Profile ID"),
     column("weights", FLOATS, "On any scale, from January, Monday or 00:00-01:00"),
     column("standard_time", BOOL, "True where the profile ignores summer time"),

@@ -110,6 +110,10 @@ table(
     column("mass_kg", FLOAT, "Mass per year"),
     column("coarse_share", FLOAT, "For PM10, the share that is not PM2.5", null=True),
     link("facility_id", "input.facility.id", "The facility, for a point source", null=True),
+    link("dataset_id", "input.dataset.id", "The input of a facility or bottom-up source", null=True),
+    column("site", TEXT, "Where it lies, among that input's shapes or link groups", null=True),
+    column("estimated_kg", FLOAT, "A bottom-up source's mass before any scaling to a total", null=True),
+    column("driver", JSON, "What decides its hours besides its profiles: measurements, or the temperature", null=True),
     check("source_mass_finite", "mass_kg >= 0 AND mass_kg < 'Infinity'"),
 )
 
@@ -124,6 +128,7 @@ table(
     column("region", TEXT, "The finest region that holds them and that a rule names", null=True),
     column("proxy_region", TEXT, "The same for the whole total, which one proxy spreads", null=True),
     column("own", JSON, "Their own profile IDs, by role"),
+    column("defaults", JSON, "Their method's profiles, by role and best first", null=True),
 )
 
 table(
@@ -148,4 +153,5 @@ table(
     column("timezone", TEXT, "IANA time zone"),
     column("calendar", TEXT, "Country or subdivision whose public holidays count as Sundays", null=True),
     column("part_ids", INTS, "The parts of regions that it lies in"),
+    column("replaced", BOOL, "True where bottom-up sources take its place, so that it has no mass", null=True),
 )

@@ -19,7 +19,7 @@ table(
     "cache.surrogate_part",
     "How much of a proxy each part of a region has in each cell",
     link("surrogate_id", "cache.surrogate.id", "The surrogate", key=True, owner=True),
-    link("part_id", "core.part.id", "The part", key=True, owner=True),
+    column("part_id", INT, "The part; for located sources, the number of the shape", key=True),
     column("total", FLOAT, "Amount in the whole part, in the proxy's own unit"),
     column("selected", FLOAT, "Amount within the job's polygon; the total where there is none"),
     column("outside", FLOAT, "Selected amount that lies outside the grid"),

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import pandas as pd
 
 from emisbase.etl.builtin import sector_tree
-from emisbase.etl.kinds import AmountSettings
+from emisbase.etl.input_settings import AmountSettings
 from emisbase.etl.sheets import cell_text
 from emisbase.etl.table import Table
 from emisbase.models.errors import BadValue, some
@@ -15,6 +16,7 @@ from emisbase.models.pollutants import find_pollutant, kg_per_unit, pollutant_na
 
 AMOUNT_COLUMNS = ("pollutant", "amount", "unit", "year", "category")
 AMOUNT_ALIASES = {"sector": ("gnfr", "nfr", "snap"), "amount": ("number/flag", "value", "emission"), "unit": ("units",)}
+ROLES = ("month", "week", "day", "hour", "vertical", "speciation")
 NOTATION_KEYS = ("NA", "NE", "NO", "NR", "IE", "C")
 # As in 'NOx (as NO2) (kt)' and 'NOx [t/yr]', and CoCO2's 'nox_emis_ty' for tonnes a year.
 _HEADINGS = (re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]"), re.compile(r"(.+)_emis_(t)y"), re.compile(r"(.+)[_ ](\w+)"))
@@ -37,16 +39,35 @@ def read_years(table: Table) -> pd.Series:
     return table.convert("year", year, required="year" in table)
 
 
-def read_masses(table: Table, settings: AmountSettings, other_numbers: tuple[str, ...] = ()) -> pd.DataFrame:
+def own_profiles(table: Table, roles: Sequence[str]) -> list[dict[str, str]]:
+    """Each row's own profile IDs, by role."""
+    names = zip(*(table.texts(role, required=False) for role in roles), strict=True)
+    return [{role: name for role, name in zip(roles, row, strict=True) if name} for row in names]
+
+
+def has_masses(table: Table, settings: AmountSettings) -> bool:
+    return "amount" in table or bool(_pollutant_columns(table, settings))
+
+
+def read_masses(table: Table, settings: AmountSettings, optional: bool = False) -> pd.DataFrame:
     """Columns pollutant, mass_kg and notation, indexed by line. A line appears once for each of its pollutants."""
     extra = table.file.extra_pollutants
     columns = {} if "pollutant" in table and not settings.pollutants else _pollutant_columns(table, settings)
     if not columns:
         table.require("pollutant", "amount", "unit")
-        table.expect_numbers("amount", *other_numbers)
-        pollutants = table.convert("pollutant", lambda text: pollutant_name(text, extra))
-        return _masses(table, "amount", pollutants, table.texts("unit"), required=True)
-    table.expect_numbers(*columns, *other_numbers)
+        if settings.unknown_pollutants == "skip":
+            _skip_unknown_pollutants(table)
+        pollutants = table.convert("pollutant", lambda text: pollutant_name(text, extra), required=not optional)
+        units = table.texts("unit", required=not optional)
+        table.refuse(
+            (table.cells["amount"] != "") & (units.isna() | pollutants.isna()) & optional,
+            lambda _: "an amount lacks its pollutant or unit",
+            "Fill it in.",
+        )
+        return _masses(table, "amount", pollutants, units, required=not optional).dropna(
+            how="all", subset=["mass_kg", "notation"]
+        )
+    table.expect_numbers(*columns)
     each = []
     for heading, (pollutant, unit) in columns.items():
         if unit is None and "unit" not in table:
@@ -55,6 +76,14 @@ def read_masses(table: Table, settings: AmountSettings, other_numbers: tuple[str
         each.append(_masses(table, heading, pd.Series(pollutant, table.lines), units, required=False))
     masses = pd.concat(each).sort_index(kind="stable")
     return masses[masses["mass_kg"].notna() | masses["notation"].notna()]
+
+
+def _skip_unknown_pollutants(table: Table) -> None:
+    names = table.texts("pollutant").fillna("")
+    known = names.map(lambda text: find_pollutant(text, table.file.extra_pollutants) is not None)
+    if not known.all():
+        table.file.journal.note(f"Skipped {(~known).sum()} rows of other pollutants: {some(names[~known].unique())}.")
+    table.keep(known)
 
 
 def _pollutant_columns(table: Table, settings: AmountSettings) -> dict[str, tuple[str, str | None]]:
@@ -94,7 +123,7 @@ def _masses(table: Table, column: str, pollutants: pd.Series, units: pd.Series, 
         with table.problems.collecting(table.file.name, int(line)):
             kg[unit, pollutant] = kg_per_unit(unit, pollutant)
     # Adjustments to a national total are the one thing that countries report below zero.
-    adjustment = table.cells["sector"].map(lambda cell: "ADJUST" in str(cell).upper())
+    adjustment = table.cells.get("sector", amounts).map(lambda cell: "ADJUST" in str(cell).upper())
     table.refuse(
         (amounts < 0) & ~adjustment,
         lambda line: f"in '{column}', {cell_text(table.cells[column][line])} is negative",

@@ -1,4 +1,4 @@
-"""Kinds `month_profiles`, `week_profiles`, `day_profiles` and `hour_profiles`: an ID, then the weights."""
+"""Month, week, day, hour and speed profiles: an ID, then the weights."""
 
 from __future__ import annotations
 
@@ -21,16 +21,20 @@ _DAYS = {**DAY_TYPES, "weekdays": DAY_TYPES["weekday"], "weekend": (5, 6), "all"
 
 def read_time_profiles(file: InputFile, settings: InputSettings) -> Rows:
     role = settings.kind.removesuffix("_profiles")
-    optional = ["area", *(["days", "clock"] if role == "hour" else [])]
+    optional = {"hour": ["area", "days", "clock"], "speed": ["days"]}.get(role, ["area"])
+    steps = STEPS["hour" if role == "speed" else role]
     table = Table(file, settings, Layout(["id"], optional, {"id": ID_ALIASES, "days": ["day_type", "day", "weekday"]}))
     headings = [name for name in table.others if squash(name) not in REMARKS]
-    headings = _weight_columns(headings, STEPS[role][:-1] if role == "day" and len(headings) == 365 else STEPS[role])
+    headings = _weight_columns(headings, steps[:-1] if role == "day" and len(headings) == 365 else steps)
     table.others = []
     table.expect_numbers(*headings)
     weights = np.column_stack([table.numbers(heading, required=n < 365) for n, heading in enumerate(headings)])
     names, areas = table.texts("id"), table.convert("area", area_name, required=False)
     days = table.convert("days", _weekdays, required=False).map(lambda found: found or EVERY_DAY)
     table.refuse(~weights.any(axis=1), lambda line: f"all weights of '{names[line]}' are zero", "Give it some.")
+    if role == "speed":
+        remedy = "Give factors on the link's speed, such as 0.6 at rush hour, and not km/h."
+        table.refuse(((weights <= 0) | (weights > 3)).any(axis=1), lambda _: "a factor is 0 or above 3", remedy)
     table.refuse_repeats(pd.concat([names, areas, table.convert("days", _weekdays, required=False)], axis=1))
     rows = table.finish(
         role=role,

@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from emisbase.etl.input_settings import InputFile, Rows
-from emisbase.etl.kinds import AmountSettings
+from emisbase.etl.input_settings import AmountSettings, InputFile, Rows
 from emisbase.etl.layout import Layout
 from emisbase.etl.readers.amounts import (
     AMOUNT_ALIASES,

@@ -56,8 +56,8 @@ class Weather:
         for (variable, *_), group in alike.items():
             self._streams[variable].append(Stream(group, folder))
 
-    def has(self, variable: str) -> bool:
-        return bool(self._streams[variable]) or variable in self.constants
+    def has(self, variable: str, hourly: bool = False) -> bool:
+        return any(stream.step_h < 24 or not hourly for stream in self._streams[variable]) or variable in self.constants
 
     def covers(self, variables: Sequence[str], times: Hours) -> Bools:
         """Which of these hours, days or months have all the variables somewhere."""
@@ -90,13 +90,38 @@ class Weather:
             return years
         raise BadValue(f"a climatology needs a whole year of {' and '.join(variables)}", "Load one or more.")
 
-    def hourly(self, variable: str, lon: Floats, lat: Floats, hours: Hours, year: int) -> Series:
-        """Values for hours of a job in `year`, borrowed or averaged over years if that was chosen."""
-        if self.choice == "forecast" or (variable in self.constants and not self._streams[variable]):
-            return self.sample(variable, lon, lat, hours)
-        years = self.usual_years(year, [variable], "h")
-        site, each = aligned([self.sample(variable, lon, lat, moved_by_years(hours, other - year)) for other in years])
-        return Series(site, np.mean(each, axis=0))
+    def has_year(self, variable: str, year: int) -> bool:
+        """Whether annual totals can be taken from the weather. Temperature may be daily; rain must be hourly."""
+        years = self.whole_years([variable], "D" if variable == "temperature" else "h")
+        return bool(years) if isinstance(self.choice, str) else (self.choice or year) in years
+
+    def hourly(self, variable: str, lon: Floats, lat: Floats, hours: Hours, year: int, wrap: bool = False) -> Series:
+        """Values for hours of a job in `year`, borrowed or averaged over years if that was chosen.
+
+        With `wrap`, hours just beyond a whole year that has no neighbours repeat its nearest hour.
+        """
+        step = "h"
+        if variable == "temperature" and not self.has(variable, hourly=True):
+            self._journal.note("The weather has only daily temperatures, which are used for every hour of their day.")
+            step = "D"
+        own = self.choice == "forecast" and self.covers([variable], hours.astype(f"M8[{step}]")).all()
+        each = []
+        for other in [year] if own or not self._streams[variable] else self.usual_years(year, [variable], step):
+            if self.choice == "forecast" and not own:
+                self._journal.warn(f"The forecast lacks some hours of {variable}; the climatology stands in.")
+            moved = moved_by_years(hours, other - year)
+            if (wrap or self.choice) and not (covered := self.covers([variable], moved.astype(f"M8[{step}]"))).all():
+                moved = self._within_year(variable, moved, covered, other, step)
+            each.append(self.sample(variable, lon, lat, moved.astype(f"M8[{step}]")))
+        site, values = aligned(each)
+        return Series(site, np.mean(values, axis=0))
+
+    def _within_year(self, variable: str, hours: Hours, covered: Bools, year: int, step: str) -> Hours:
+        if year not in self.whole_years([variable], step):
+            return hours
+        first, last = np.datetime64(f"{year}-01-01T00"), np.datetime64(f"{year}-12-31T22")
+        self._journal.note(f"Hours just beyond the weather of {year} take its nearest {variable}.")
+        return np.where(covered | (hours < first - 48) | (hours > last + 26), hours, np.clip(hours, first, last))
 
     def sample(self, variable: str, lon: Floats, lat: Floats, times: Hours) -> Series:
         """Values at these very hours, or means over these days or months. Each run of times comes from one grid."""

@@ -29,7 +29,7 @@ class Stream:
         self._hours, kept = np.unique(np.concatenate([entry.hours for entry in self._entries]), return_index=True)
         self._file = np.concatenate([np.full(len(entry.hours), n) for n, entry in enumerate(self._entries)])[kept]
         self._record = np.concatenate([np.arange(len(entry.hours)) for entry in self._entries])[kept]
-        self._step_h = int(np.diff(self._hours).min()) if len(self._hours) > 1 else 1
+        self.step_h = int(np.diff(self._hours).min()) if len(self._hours) > 1 else 1
 
     @staticmethod
     def _settings(entry: Any) -> WeatherSettings:
@@ -62,27 +62,27 @@ class Stream:
         if times.dtype == "M8[h]":
             hours = times.astype(np.int64)
             if self._accumulation is None:
-                return self._has(hours) & (self._step_h < 24)
-            from_zero = self._accumulation == "hour" or (self._accumulation == "step" and self._step_h == 1)
+                return self._has(hours) & (self.step_h < 24)
+            from_zero = self._accumulation == "hour" or (self._accumulation == "step" and self.step_h == 1)
             restarts = (hours % 24 == 0) & (self._accumulation == "since_midnight")
             return self._has(hours + 1) & (from_zero | restarts | self._has(hours))
-        if self._accumulation and self._step_h < 24:
+        if self._accumulation and self.step_h < 24:
             return np.array([self.covers(_hours_in(times[index : index + 1])).all() for index in range(len(times))])
         first, after = self._spans(times)
-        monthly = self._step_h >= _SHORTEST_MONTH_H and times.dtype == "M8[M]"
-        return after > first if monthly else (after - first) * self._step_h == length_h
+        monthly = self.step_h >= _SHORTEST_MONTH_H and times.dtype == "M8[M]"
+        return after > first if monthly else (after - first) * self.step_h == length_h
 
     def values(self, times: Hours, points: Ints) -> Floats:
         """(time, [level,] point), for rising times that it covers."""
         if times.dtype == "M8[h]":
             return self._hourly(times.astype(np.int64), points)
         per_block = max(
-            1, _VALUES_AT_ONCE // (max(len(points), int(np.ptp(points))) * len(_hours_in(times[:1]))) * self._step_h
+            1, _VALUES_AT_ONCE // (max(len(points), int(np.ptp(points))) * len(_hours_in(times[:1]))) * self.step_h
         )
         return np.concatenate([self._means(times[n : n + per_block], points) for n in range(0, len(times), per_block)])
 
     def _means(self, times: Hours, points: Ints) -> Floats:
-        if self._accumulation and self._step_h < 24:
+        if self._accumulation and self.step_h < 24:
             hours = _hours_in(times)
             values, counts = (
                 self._hourly(hours.astype(np.int64), points),

@@ -1,38 +1,80 @@
--- Reads `plant` and `reported`. Makes `claim`: the mass that each facility takes from each total.
--- A facility belongs to the nearest total at or above its sector and to those below it, in proportion to their mass.
--- Where facilities exceed a total they are scaled down to it (the CAMS-REG rule).
-CREATE TEMP TABLE claim ON COMMIT DROP AS
-WITH related AS (
-    SELECT DISTINCT ON (plant.id, total.nodes[1]) plant.id AS plant_id, plant.mass_kg, total.id AS total_id,
-        total.net_kg, array_position(plant.nodes, total.nodes[1]) AS steps_up
-    FROM plant
-    CROSS JOIN unnest(plant.lineage) WITH ORDINALITY AS up (region, step)
-    JOIN reported AS total ON (total.region, total.gnfr, total.pollutant) = (up.region, plant.gnfr, plant.pollutant)
-    WHERE total.nodes[1] = ANY (plant.nodes) OR plant.nodes[1] = ANY (total.nodes)
-    ORDER BY plant.id, total.nodes[1], up.step
-), nearest AS (
-    SELECT * FROM (SELECT *, min(steps_up) OVER (PARTITION BY plant_id) AS fewest FROM related) AS ranked
-    WHERE steps_up IS NULL OR steps_up = fewest
-), asked AS (
-    SELECT plant_id, total_id, net_kg,
-        mass_kg * coalesce(net_kg / nullif(sum(net_kg) OVER one, 0), 1.0::float8 / count(*) OVER one) AS asked_kg
-    FROM nearest
-    WINDOW one AS (PARTITION BY plant_id)
+-- Reads `estimate` and `reported`. Makes `kin`, the totals that each estimate is about, and `claim`, the mass that it
+-- takes from each. Gives the totals that were exceeded.
+--
+-- An estimate belongs to the nearest total at or above its sector and region, and to those below it. If there is
+-- none, it belongs to those of its GNFR sector that use another system of codes, or other categories.
+CREATE TEMP TABLE kin ON COMMIT DROP AS
+WITH overlapping AS (
+    SELECT estimate.id, total.id AS total_id, up.step
+    FROM estimate
+    CROSS JOIN unnest(estimate.lineage) WITH ORDINALITY AS up (region, step)
+    JOIN reported AS total ON (total.region, total.gnfr, total.pollutant) = (up.region, estimate.gnfr, estimate.pollutant)
+    UNION ALL
+    SELECT estimate.id, total.id, NULL
+    FROM reported AS total
+    CROSS JOIN unnest(total.lineage[2:]) AS up (region)
+    JOIN estimate ON (estimate.region, estimate.gnfr, estimate.pollutant) = (up.region, total.gnfr, total.pollutant)
+    WHERE estimate.facility_id IS NULL AND estimate.site IS NULL
+), graded AS (
+    SELECT estimate.id AS estimate_id, total.id AS total_id, total.nodes[1] AS node, overlapping.step,
+        array_position(estimate.nodes, total.nodes[1]) AS steps_up,
+        core.kinship(estimate.sector, estimate.nodes, total.sector, total.nodes, estimate.facility_id IS NULL) AS kinship
+    FROM overlapping JOIN estimate USING (id) JOIN reported AS total ON total.id = overlapping.total_id
 )
-SELECT plant_id, total_id, asked_kg,
-    asked_kg * least(1, net_kg / nullif(sum(asked_kg) OVER (PARTITION BY total_id), 0)) AS granted_kg
-FROM asked;
+SELECT estimate_id, total_id
+FROM (
+    SELECT *, max(kinship) OVER one AS closest, min(steps_up) FILTER (WHERE step IS NOT NULL) OVER one AS fewest_up,
+        min(step) OVER (PARTITION BY estimate_id, node) AS nearest
+    FROM graded
+    WINDOW one AS (PARTITION BY estimate_id)
+) AS ranked
+WHERE kinship = closest AND kinship > 0
+    AND (step IS NULL OR (step = nearest AND (steps_up IS NULL OR steps_up = fewest_up)));
+
+-- An estimate is shared among its totals in proportion to their mass. Those `within` a total are scaled down if they
+-- exceed it (the CAMS-REG rule), and those that `scale` take whatever the others leave.
+CREATE TEMP TABLE claim ON COMMIT DROP AS
+WITH asked AS (
+    SELECT estimate_id, total_id, relation, net_kg,
+        estimate.mass_kg * coalesce(net_kg / nullif(sum(net_kg) OVER one, 0), 1.0::float8 / count(*) OVER one) AS asked_kg
+    FROM kin JOIN estimate ON estimate.id = estimate_id JOIN reported ON reported.id = total_id
+    WHERE relation IN ('within', 'scale')
+    WINDOW one AS (PARTITION BY estimate_id)
+), summed AS (
+    SELECT *, coalesce(sum(asked_kg) FILTER (WHERE relation = 'within') OVER one, 0) AS within_kg,
+        sum(asked_kg) FILTER (WHERE relation = 'scale') OVER one AS scaled_kg
+    FROM asked
+    WINDOW one AS (PARTITION BY total_id)
+)
+SELECT estimate_id, total_id, relation, asked_kg, within_kg, within_kg >= net_kg OR coalesce(scaled_kg, 0) > 0 AS used_up,
+    asked_kg * CASE relation WHEN 'within' THEN least(1, net_kg / nullif(within_kg, 0))
+        ELSE coalesce(greatest(net_kg - within_kg, 0) / nullif(scaled_kg, 0), 0) END AS granted_kg
+FROM summed;
 
 ANALYZE claim;
 
-WITH excess AS (
-    SELECT total.region, total.gnfr, total.nodes[1] AS sector, total.pollutant, total.net_kg, sum(asked_kg) AS asked_kg
-    FROM claim JOIN reported AS total ON total.id = claim.total_id
-    GROUP BY total.id, 1, 2, 3, 4, 5
-    HAVING sum(asked_kg) > total.net_kg * (1 + 1e-12)
-), aside AS (
-    INSERT INTO core.set_aside (release_id, sector, pollutant, reason, per, mass_kg)
-    SELECT %(release)s, gnfr, pollutant, 'facilities above their total', 'year', sum(asked_kg - net_kg)
-    FROM excess GROUP BY gnfr, pollutant
-)
-SELECT * FROM excess ORDER BY region, sector, pollutant;
+INSERT INTO core.set_aside (release_id, sector, pollutant, reason, per, mass_kg)
+SELECT %(release)s, gnfr, pollutant,
+    CASE WHEN claim.relation = 'scale' THEN 'bottom-up scaled to its total'
+        WHEN method = 'facility' THEN 'facilities above their total' ELSE 'bottom-up above its total' END,
+    'year', sum(asked_kg - granted_kg)
+FROM claim JOIN estimate ON estimate.id = estimate_id
+GROUP BY 2, 3, 4
+HAVING abs(sum(asked_kg - granted_kg)) > 1e-12 * sum(asked_kg);
+
+INSERT INTO core.comparison
+SELECT %(release)s, lineage[cardinality(lineage)], gnfr, pollutant, sum(net_kg), sum(mass_kg)
+FROM (
+    SELECT lineage, gnfr, pollutant, net_kg, NULL::float8 AS mass_kg FROM reported
+    UNION ALL SELECT lineage, gnfr, pollutant, NULL, mass_kg FROM estimate
+) AS both_kinds
+GROUP BY 2, 3, 4
+HAVING count(mass_kg) > 0;
+
+SELECT total.region, total.nodes[1] AS sector, total.pollutant, total.net_kg, sum(asked_kg) AS asked_kg,
+    bool_and(method = 'facility') AS only_facilities
+FROM claim JOIN reported AS total ON total.id = claim.total_id JOIN estimate ON estimate.id = estimate_id
+WHERE claim.relation = 'within'
+GROUP BY total.id, 1, 2, 3, 4
+HAVING sum(asked_kg) > total.net_kg * (1 + 1e-12)
+ORDER BY 1, 2, 3;

@@ -4,10 +4,10 @@
 CREATE TEMP TABLE particles ON COMMIT DROP AS
 WITH pooled AS (
     SELECT source.id, source.pollutant, source.mass_kg,
-        concat_ws(' ', source.region, source.nodes[1], source.method, plant.file, plant.facility) AS twin,
-        coalesce(outermost.pool, concat_ws(' ', source.region, source.nodes[1], plant.facility)) AS pool
+        concat_ws(' ', source.region, source.nodes[1], source.method, estimate.file, estimate.name, estimate.site) AS twin,
+        coalesce(outermost.pool, concat_ws(' ', source.region, source.nodes[1], source.method, estimate.name, estimate.site)) AS pool
     FROM new_source AS source
-    LEFT JOIN plant ON plant.id = source.plant_id
+    LEFT JOIN estimate ON estimate.id = source.estimate_id
     LEFT JOIN (
         SELECT DISTINCT ON (inside.id) inside.id, total.region || ' ' || total.nodes[1] AS pool
         FROM new_source AS inside
@@ -17,7 +17,7 @@ WITH pooled AS (
         JOIN reported AS total ON (total.region, total.nodes[1]) = (up_region, up_node)
         WHERE inside.pollutant IN ('PM10', 'PM2_5') AND total.pollutant IN ('PM10', 'PM2_5')
         ORDER BY inside.id, cardinality(total.lineage) + cardinality(total.nodes), total.id
-    ) AS outermost ON outermost.id = source.id
+    ) AS outermost ON outermost.id = source.id AND coalesce(estimate.relation, 'within') IN ('within', 'scale')
     WHERE source.pollutant IN ('PM10', 'PM2_5')
 )
 SELECT pool, array_agg(id) FILTER (WHERE pollutant = 'PM10') AS pm10_ids,

@@ -1,9 +1,9 @@
--- Moves memo items from `reported` and `plant` to core.set_aside, and gives their mass by pollutant.
+-- Moves memo items from `reported` and `estimate` to core.set_aside, and gives their mass by pollutant.
 -- Rows that restate the national total are no mass of their own, so they are only removed.
 WITH totals AS (
     DELETE FROM reported WHERE memo RETURNING sector, gnfr, pollutant, mass_kg
 ), facilities AS (
-    DELETE FROM plant WHERE memo RETURNING sector, gnfr, pollutant, mass_kg
+    DELETE FROM estimate WHERE memo RETURNING sector, gnfr, pollutant, mass_kg
 ), aside AS (
     INSERT INTO core.set_aside (release_id, sector, pollutant, reason, per, mass_kg)
     SELECT %(release)s, gnfr, pollutant, 'memo item', 'year', sum(mass_kg)

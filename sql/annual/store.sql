@@ -1,10 +1,15 @@
 -- Copies `new_source` to core.source. A total that facilities or finer totals use up leaves no row; a reported zero does.
 DELETE FROM new_source AS source
 USING reported
-WHERE reported.id = source.total_id AND source.plant_id IS NULL AND source.mass_kg = 0 AND reported.mass_kg > 0;
+WHERE reported.id = source.total_id AND source.estimate_id IS NULL AND source.mass_kg = 0 AND reported.mass_kg > 0;
 
-INSERT INTO core.source (id, release_id, region, sector, category, pollutant, method, mass_kg, coarse_share, facility_id)
-SELECT id, %(release)s, region, sector, category, pollutant, method, mass_kg, coarse_share, plant_id FROM new_source;
+INSERT INTO core.source (
+    id, release_id, region, sector, category, pollutant, method, mass_kg, coarse_share, estimated_kg, facility_id,
+    dataset_id, site, driver
+)
+SELECT source.id, %(release)s, source.region, source.sector, source.category, source.pollutant, source.method,
+    source.mass_kg, coarse_share, estimated_kg, facility_id, dataset_id, site, driver
+FROM new_source AS source LEFT JOIN estimate ON estimate.id = source.estimate_id;
 
 ANALYZE core.source;
 

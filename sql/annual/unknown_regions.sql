@@ -1,9 +1,14 @@
--- Reads `reported`, `plant` and the user's assignments. Gives each region code that the regions lack, once per file.
+-- Reads `reported`, `estimate` and the user's assignments. Gives each region code that the regions lack, once per file.
 SELECT file, written_region AS region, min(line) AS line, count(DISTINCT line) AS rows
 FROM (
     SELECT file, line, written_region FROM reported WHERE region IS NULL
     UNION ALL
-    SELECT file, line, written_region FROM plant WHERE region IS NULL AND written_region IS NOT NULL
+    SELECT file, line, written_region FROM estimate WHERE region IS NULL AND written_region IS NOT NULL
+    UNION ALL
+    SELECT used.file, NULL, written
+    FROM core.release_dataset AS used JOIN input.dataset ON id = dataset_id, jsonb_array_elements_text(options -> 'area') AS written
+    WHERE used.release_id = %(release)s
+        AND NOT EXISTS (SELECT FROM core.region_alias WHERE geography_id = %(geography)s AND alias = upper(written))
     UNION ALL
     SELECT used.file, assignment.line, assignment.region
     FROM core.release_dataset AS used

@@ -1,8 +1,9 @@
--- Gives the release's files of totals or facilities that hold no row for its year.
+-- Gives the release's files of totals, facilities or activities that hold no row for its year.
 SELECT used.file, min(year) AS first, max(year) AS last
 FROM core.release_dataset AS used
 JOIN (
     SELECT dataset_id, year FROM input.total UNION ALL SELECT dataset_id, year FROM input.facility
+    UNION ALL SELECT dataset_id, year FROM input.activity
 ) AS dated USING (dataset_id)
 WHERE used.release_id = %(release)s
 GROUP BY 1

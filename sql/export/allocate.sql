@@ -3,7 +3,7 @@
 -- proxy is normalised over the region, and those that are empty there leave their weight to the others.
 CREATE TEMP TABLE allocation ON COMMIT DROP AS
 WITH offered AS (
-    SELECT chosen.source_id, chosen.id AS portion_id, chosen.mass_kg, choice.profile AS rule, term.rank, term.proxy,
+    SELECT chosen.source_id, chosen.id AS portion_id, chosen.mass_kg, chosen.replaced, choice.profile AS rule, term.rank, term.proxy,
         term.weight, amounts.surrogate_id, amounts.part_id, amounts.total
     FROM chosen
     JOIN core.choice ON (choice.profile_set_id, choice.role) = (chosen.profile_set_id, 'proxy')
@@ -11,7 +11,7 @@ WITH offered AS (
     JOIN unnest(%(proxies)s::text[], %(surrogates)s::int[]) AS surrogate (proxy, id) ON surrogate.proxy = term.proxy
     CROSS JOIN unnest(chosen.part_ids) AS part (id)
     JOIN cache.surrogate_part AS amounts ON (amounts.surrogate_id, amounts.part_id) = (surrogate.id, part.id)
-    WHERE chosen.wanted AND chosen.facility_id IS NULL AND chosen.mass_kg > 0
+    WHERE chosen.wanted AND chosen.by_proxy AND chosen.mass_kg > 0
 ), by_proxy AS (
     SELECT source_id, rank, proxy, weight, sum(total) AS total, min(rank) OVER (PARTITION BY source_id) AS first_rank
     FROM offered
@@ -21,7 +21,10 @@ WITH offered AS (
     FROM by_proxy
     WHERE rank = first_rank
 )
-SELECT source_id, portion_id, rule, rank, proxy, surrogate_id, part_id, mass_kg * share_per_amount * total AS mass_kg,
+SELECT source_id, portion_id, rule, rank, proxy, surrogate_id, part_id, replaced, share_per_amount * total AS share,
+    -- The source's mass is already less what was replaced, and goes to the other parts.
+    CASE WHEN replaced THEN 0 ELSE mass_kg * share_per_amount * total
+        / sum(share_per_amount * total) FILTER (WHERE NOT replaced) OVER (PARTITION BY source_id) END AS mass_kg,
     coalesce(part.lineage && %(regions)s::text[], true) AS wanted
 FROM offered
 JOIN taken USING (source_id, rank, proxy)
@@ -31,6 +34,6 @@ ANALYZE allocation;
 
 -- Every source must be allocated in full.
 SELECT source.*, found.mass_kg AS found_kg
-FROM (SELECT DISTINCT source_id, region, gnfr, pollutant, mass_kg FROM chosen WHERE wanted AND facility_id IS NULL) AS source
+FROM (SELECT DISTINCT source_id, region, gnfr, pollutant, mass_kg FROM chosen WHERE wanted AND by_proxy) AS source
 LEFT JOIN (SELECT source_id, sum(mass_kg) AS mass_kg FROM allocation GROUP BY 1) AS found USING (source_id)
 WHERE abs(coalesce(found.mass_kg, 0) - source.mass_kg) > 1e-9 * source.mass_kg;

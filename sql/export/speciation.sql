@@ -8,7 +8,8 @@ WITH defined AS (
     SELECT used.builtin, used.file, line, name, pollutant, compound, fraction, NULL
     FROM core.release_dataset AS used JOIN input.composition USING (dataset_id)
     WHERE used.release_id = %(release)s
-        AND name IN (SELECT profile FROM core.choice WHERE release_id = %(release)s AND role = 'speciation')
+        -- Road links use the profile of each form of NOx without choosing it.
+        AND (pollutant = 'NOx' OR name IN (SELECT profile FROM core.choice WHERE release_id = %(release)s AND role = 'speciation'))
 )
 SELECT * FROM (SELECT *, bool_and(builtin) OVER (PARTITION BY name, pollutant) AS only_builtin FROM defined) AS marked
 WHERE builtin = only_builtin

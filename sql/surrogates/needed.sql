@@ -7,7 +7,10 @@ JOIN input.dataset ON dataset.id = used.dataset_id
 WHERE used.release_id = %(release)s AND proxy.name IN (
     SELECT term.proxy
     FROM core.choice JOIN core.proxy_term AS term ON (term.release_id, term.rule) = (choice.release_id, choice.profile)
-    WHERE choice.release_id = %(release)s AND choice.role = 'proxy'
+    WHERE choice.release_id = %(release)s AND choice.role = 'proxy' AND choice.profile_set_id IN (
+        SELECT profile_set_id FROM core.portion JOIN core.source ON source.id = source_id
+        WHERE source.release_id = %(release)s AND facility_id IS NULL AND site IS NULL
+    )
     UNION ALL
     SELECT unnest(ARRAY['urban', 'rural'])
     FROM core.release_dataset JOIN input.time_profile USING (dataset_id)

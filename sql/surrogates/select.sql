@@ -12,3 +12,5 @@ FROM astride,
         THEN cache.true_area(inside.geom) / nullif(cache.true_area(astride.geom), 0)
         ELSE ST_Length(inside.geom) / nullif(ST_Length(astride.geom), 0) END) AS kept (share)
 WHERE share > 0;
+
+INSERT INTO part_selected SELECT part_id, sum(amount) FROM piece GROUP BY 1;

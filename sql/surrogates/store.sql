@@ -1,4 +1,4 @@
--- Reads `part_total`, `piece` and `cut`. Makes one cache.surrogate with its parts, and gives its ID.
+-- Reads `part_total`, `part_selected` and `cut`. Makes one cache.surrogate with its parts, and gives its ID.
 WITH surrogate AS (
     INSERT INTO cache.surrogate (key, geography_id, dataset_id, grid)
     VALUES (%(key)s, %(geography)s, %(dataset)s, %(grid)s)
@@ -16,7 +16,7 @@ WITH surrogate AS (
     SELECT surrogate.id, part_id, total, coalesce(selected, 0), coalesce(outside, 0), coalesce(cells, '{}'),
         coalesce(amounts, '{}')
     FROM surrogate, part_total
-    LEFT JOIN (SELECT part_id, sum(amount) AS selected FROM piece GROUP BY 1) AS kept USING (part_id)
+    LEFT JOIN part_selected USING (part_id)
     LEFT JOIN by_part USING (part_id)
 )
 SELECT id FROM surrogate;

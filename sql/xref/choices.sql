@@ -1,30 +1,42 @@
--- Reads core.profile_set and core.rule. Makes core.choice, and gives the user's rules that fit no source.
--- In each role the rule of highest precedence wins, and a source's own ID beats every rule.
-CREATE TEMP TABLE fitting ON COMMIT DROP AS
+-- Reads core.profile_set and core.rule. Makes core.choice for the sets that have none yet, and notes the rules
+-- that fit them in `fitting`.
+-- In each role the rule of highest precedence wins, and a source's own ID beats every rule. A method's defaults beat
+-- only the built-in rules. Neither may name a day profile that lacks its weather.
+CREATE TEMP TABLE IF NOT EXISTS fitting (profile_set_id int, role text, profile text, precedence int, rule_id int) ON COMMIT DROP;
+
+INSERT INTO fitting
+WITH profile_set AS (
+    SELECT * FROM core.profile_set WHERE release_id = %(release)s AND id NOT IN (SELECT profile_set_id FROM fitting)
+)
 SELECT profile_set.id AS profile_set_id, rule.role, rule.profile, rule.precedence, rule.id AS rule_id
-FROM core.profile_set
+FROM profile_set
 JOIN input.sector ON sector.code = profile_set.sector
 LEFT JOIN core.region AS place ON place.geography_id = %(geography)s AND place.code = profile_set.region
 LEFT JOIN core.region AS whole ON whole.geography_id = %(geography)s AND whole.code = profile_set.proxy_region
 CROSS JOIN unnest(sector.lineage || ''::text) AS up_sector
 CROSS JOIN unnest(place.lineage || ''::text) AS up_region
 JOIN core.rule ON (coalesce(rule.sector, ''), coalesce(rule.region, '')) = (up_sector, up_region)
-WHERE profile_set.release_id = %(release)s AND rule.release_id = %(release)s
+WHERE rule.release_id = %(release)s
     AND (rule.category IS NULL OR rule.category = profile_set.category)
     AND (rule.pollutant IS NULL OR rule.pollutant = profile_set.pollutant)
-    AND (rule.role <> 'day' OR rule.tier > 0 OR rule.profile = ANY (%(weather_defaults)s::text[]))
+    AND (rule.role <> 'day' OR rule.tier > 0 OR rule.profile <> ALL (%(unusable)s::text[]))
     AND (rule.role <> 'proxy' OR rule.region IS NULL OR rule.region = ANY (whole.lineage))
 UNION ALL
 SELECT profile_set.id, own.key, own.value, 3000000, NULL
-FROM core.profile_set, jsonb_each_text(profile_set.own) AS own
-WHERE profile_set.release_id = %(release)s;
+FROM profile_set, jsonb_each_text(profile_set.own) AS own
+UNION ALL
+SELECT profile_set.id, listed.key, suggested.name, 999000 - suggested.rank, NULL
+FROM profile_set, jsonb_each(profile_set.defaults) AS listed,
+    jsonb_array_elements_text(listed.value) WITH ORDINALITY AS suggested (name, rank)
+WHERE listed.key <> 'day' OR suggested.name <> ALL (%(unusable)s::text[]);
 
 INSERT INTO core.choice (profile_set_id, role, rank, release_id, profile, precedence, rule_id)
 SELECT profile_set_id, role, rank, %(release)s, profile, precedence, rule_id
 FROM (
     SELECT *, row_number() OVER (PARTITION BY profile_set_id, role ORDER BY precedence DESC, rule_id) AS rank FROM fitting
 ) AS ranked
-WHERE rank = 1 OR role IN ('speciation', 'adjustment');
+WHERE rank = 1 OR role IN ('speciation', 'adjustment')
+ON CONFLICT DO NOTHING;
 
 -- A day profile yields to a month or week profile from a higher tier, as the built-in ones do to the user's.
 DELETE FROM core.choice AS day
@@ -33,9 +45,3 @@ WHERE day.release_id = %(release)s AND day.role = 'day' AND other.profile_set_id
     AND other.role IN ('month', 'week') AND other.precedence / 1000000 > day.precedence / 1000000;
 
 ANALYZE core.choice;
-
-SELECT file, line, category, array_agg(role ORDER BY role) AS roles
-FROM core.rule
-WHERE release_id = %(release)s AND tier = 2 AND NOT EXISTS (SELECT FROM fitting WHERE rule_id = rule.id)
-GROUP BY 1, 2, 3
-ORDER BY 1, 2;

@@ -1,4 +1,4 @@
--- Gives each profile ID that an assignment or a facility names and that no input defines, once per file.
+-- Gives each profile ID that an assignment or a source names and that no input defines, once per file.
 SELECT file, role, name, min(line) AS line
 FROM (
     SELECT used.file, assignment.line, assignment.role, assignment.profile AS name
@@ -9,7 +9,14 @@ FROM (
     FROM core.release_dataset AS used JOIN input.profile_mean AS mean USING (dataset_id), unnest(mean.members) AS member
     WHERE used.release_id = %(release)s
     UNION ALL
-    SELECT plant.file, plant.line, own.key, own.value FROM plant, jsonb_each_text(plant.profiles) AS own
+    SELECT used.file, line, own.key, own.value
+    FROM core.release_dataset AS used
+    JOIN (
+        SELECT dataset_id, line, profiles FROM input.facility
+        UNION ALL SELECT dataset_id, line, profiles FROM input.activity
+        UNION ALL SELECT dataset_id, line, profiles FROM input.road_link
+    ) AS sources USING (dataset_id), jsonb_each_text(sources.profiles) AS own
+    WHERE used.release_id = %(release)s
 ) AS named
 WHERE NOT EXISTS (
     SELECT FROM core.profile WHERE (profile.release_id, profile.name) = (%(release)s, named.name)

@@ -7,6 +7,7 @@ JOIN (
     SELECT dataset_id, line, role, name FROM input.time_profile
     UNION ALL SELECT dataset_id, line, 'day', name FROM input.weather_profile
     UNION ALL SELECT dataset_id, NULL, role, name FROM input.gridded_profile
+    UNION ALL SELECT dataset_id, line, 'proxy', defaults -> 'proxy' ->> 0 FROM input.activity WHERE defaults ? 'proxy'
     UNION ALL SELECT dataset_id, line, 'vertical', name FROM input.height_band
     UNION ALL SELECT dataset_id, line, 'speciation', name FROM input.speciation_factor
     UNION ALL SELECT dataset_id, line, 'speciation', name FROM input.composition

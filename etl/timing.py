@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,17 @@ from emisbase.etl.weather.archive import Weather
 from emisbase.models.arrays import Floats, Hours, Ints
 from emisbase.models.clock import local_year
 from emisbase.models.journal import Journal
+from emisbase.models.road.equations import EVAPORATION_BANDS_C, evaporation_hour_shares
 from emisbase.models.temporal import (
+    Evaporation,
     GriddedProfile,
+    Measured,
     TimePattern,
     YearShares,
+    adjustment_factors,
     month_by_week,
     on_local_days,
+    with_measured,
     year_and_hour,
 )
 from emisbase.models.varying import Shares
@@ -44,17 +49,37 @@ class Timing:
                     self.weather.require(profile.variables, months_of(other) if profile.monthly else days_of(other))
 
     def shares(self, pattern: TimePattern, lon: Floats, lat: Floats) -> Shares:
+        if isinstance(pattern.driver, Evaporation):
+            return partial(self._evaporation, pattern, lon, lat)
+
         @lru_cache(maxsize=2)
         def year_shares(year: int) -> tuple[Ints, YearShares]:
             return self.year(pattern, lon, lat, year)
 
+        def in_year(year: int, these: Ints, adjusted: bool) -> Series:
+            site, shares = year_shares(year)
+            if isinstance(pattern.driver, Measured):
+                return Series(site, with_measured(shares, pattern.driver, year, these, adjusted))
+            return Series(site, shares.at(these, adjusted))
+
         def at(hours: Hours, adjusted: bool) -> Series:
             years, hour_of_year = year_and_hour(hours)
-            each = [(year_shares(int(year)), hour_of_year[years == year]) for year in np.unique(years)]
-            site, values = aligned([Series(site, shares.at(these, adjusted)) for (site, shares), these in each])
+            site, values = aligned(
+                [in_year(int(year), hour_of_year[years == year], adjusted) for year in np.unique(years)]
+            )
             return Series(site, np.concatenate(values))
 
         return at
+
+    def _evaporation(self, pattern: TimePattern, lon: Floats, lat: Floats, hours: Hours, adjusted: bool) -> Series:
+        """Eq. 9 of Guevara et al. (2020), by UTC day."""
+        days, day = np.unique(hours.astype("M8[D]"), return_inverse=True)
+        whole = (days.astype("M8[h]")[:, None] + np.arange(24)).ravel()
+        site, temperature = self.weather.hourly("temperature", lon, lat, whole, int(str(self._job_days[0])[:4]))
+        temperature = temperature.reshape(len(days), 24, -1)
+        daily: Floats = np.take(np.ravel(pattern.driver), np.digitize(temperature.mean(axis=1), EVAPORATION_BANDS_C))  # type: ignore[arg-type]
+        daily *= adjustment_factors(days, pattern.adjustments if adjusted else ())[:, None]
+        return Series(site, daily[day] * evaporation_hour_shares(temperature)[day, hours.astype(np.int64) % 24])
 
     def year(self, pattern: TimePattern, lon: Floats, lat: Floats, year: int) -> tuple[Ints, YearShares]:
         """Each position's site, and the year's shares at the sites."""

@@ -1,0 +1,106 @@
+"""A facility's mass from its activity (Guevara et al. 2020, Eq. 3), or from measured hours."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from emisbase.etl.bottom_up_settings import MeasuredHours
+from emisbase.etl.builtin import reference_rows
+from emisbase.etl.input_settings import InputFile
+from emisbase.etl.layout import Layout
+from emisbase.etl.measurements.series import TIME_ALIASES, TIME_COLUMNS, read_series, refuse_repeated_times
+from emisbase.etl.paths import find_file
+from emisbase.etl.table import Table, one_of
+from emisbase.models.activity_units import activity_measure, factor_measure
+from emisbase.models.errors import BadValue, some
+from emisbase.models.pollutants import kg_per_unit, pollutant_name
+
+ACTIVITY_COLUMNS = ("activity", "activity_unit", "fuel", "factor", "factor_unit")
+
+
+def masses_from_activity(table: Table) -> pd.DataFrame:
+    """Activity times the row's own factor, or else times the Tier 1 factors of its fuel. Indexed by line."""
+    tier1 = {row.pop("fuel"): row for row in reference_rows("power_plant_factors")}
+    amounts, factors = table.numbers("activity", required=False), table.numbers("factor", required=False)
+    units, fuels, factor_units, pollutants = (
+        table.texts(name, False) for name in ("activity_unit", "fuel", "factor_unit", "pollutant")
+    )
+    rows = []
+    for line in table.lines[amounts.notna()]:
+        with table.problems.collecting(table.file.name, int(line)):
+            measure = activity_measure(units[line] or "")
+            if np.isnan(factors[line]):
+                given = {
+                    name: (float(value), "g/GJ")
+                    for name, value in tier1[one_of(tier1)(fuels[line] or "")].items()
+                    if value
+                }
+            else:
+                given = {
+                    pollutant_name(pollutants[line] or "", table.file.extra_pollutants): (
+                        factors[line],
+                        factor_units[line] or "",
+                    )
+                }
+            for pollutant, (factor, unit) in given.items():
+                per = factor_measure(unit, pollutant)
+                if per.unit != measure.unit:
+                    raise BadValue(
+                        f"an activity in '{units[line] or ''}' does not fit a factor in '{unit}'", "Correct a unit."
+                    )
+                rows.append((line, pollutant, amounts[line] * measure.size * factor * per.size))
+    return pd.DataFrame(rows, columns=["line", "pollutant", "mass_kg"]).set_index("line").rename_axis(None)
+
+
+def with_measured_hours(
+    file: InputFile, settings: MeasuredHours, described: pd.DataFrame, rows: pd.DataFrame
+) -> pd.DataFrame:
+    """Measured hours become shares of the annual mass, which is at least their sum. `described` has no masses."""
+    measured, extra = _read_hours(file, settings), []
+    rows = rows.reset_index(drop=True).assign(driver=None)
+    if unknown := sorted(set(measured["facility"]) - set(described["facility"])):
+        raise BadValue(f"{settings.path[0]} names facilities that are not listed here: {some(unknown)}", "Add them.")
+    for (facility, pollutant), hours in measured.groupby(["facility", "pollutant"]):
+        listed = rows[(rows["facility"] == facility) & (rows["pollutant"] == pollutant)]
+        if len(listed) > 1:
+            raise BadValue(
+                f"{facility} has measured hours and several rows of {pollutant}", "Give each stack its own ID."
+            )
+        annual_kg = max(listed["mass_kg"].sum(), hours["kg"].groupby(hours["hour"].dt.year).sum().max())
+        stamps = hours["hour"].to_numpy().astype("M8[h]").astype(np.int64).tolist()
+        driver = {"hours": stamps, "shares": (hours["kg"] / (annual_kg or 1)).tolist()}
+        base = described[described["facility"] == facility][:1] if listed.empty else listed
+        extra.append(base.assign(pollutant=pollutant, mass_kg=annual_kg, driver=[driver]))
+        rows = rows.drop(listed.index)
+    return pd.concat([rows, *extra])
+
+
+def _read_hours(file: InputFile, settings: MeasuredHours) -> pd.DataFrame:
+    listing = replace(file, path=find_file(file.folder, settings.path[0]), name=settings.path[0])
+    layout = Layout(["facility", "pollutant", "value", "unit"], TIME_COLUMNS, TIME_ALIASES | {"value": ("amount",)})
+    table = Table(listing, settings, layout)
+    facilities = table.texts("facility")
+    pollutants = table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants))
+    kg = table.convert("unit", _kg_per_hour)
+    in_utc = settings.model_copy(update={"timezone": "UTC", "stamps_in": settings.stamps_in or settings.timezone})
+    rows = read_series(table, in_utc, ["value"], facilities.fillna("") + " " + pollutants.fillna(""))
+    refuse_repeated_times(table, rows, "UTC")
+    found = pd.DataFrame(
+        {
+            "facility": facilities,
+            "pollutant": pollutants,
+            "hour": rows["time"].dt.floor("h"),
+            "kg": rows["value"] * kg.astype(float),
+        }
+    )
+    return found.dropna().groupby(["facility", "pollutant", "hour"], as_index=False)["kg"].mean()
+
+
+def _kg_per_hour(unit: str) -> float:
+    mass, _, span = unit.replace(" h-1", "/h").replace(" s-1", "/s").partition("/")
+    if span.strip() not in ("h", "hr", "s") or " " in mass.strip():
+        raise BadValue(f"'{unit}' is not a mass per hour or second", "Write it as in kg/h or g/s.")
+    return kg_per_unit(mass, "") * (3600 if span.strip() == "s" else 1)

@@ -1,0 +1,161 @@
+"""Putting a dataset of links together with its fleets, profiles and weather."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from emisbase.db.connection import Database
+from emisbase.db.profiles import ProfileSet
+from emisbase.db.releases import Release
+from emisbase.etl.bottom_up_settings import RoadSettings
+from emisbase.etl.road.fleets import term_book
+from emisbase.etl.timing import Timing
+from emisbase.models.arrays import Floats, Hours, Ints
+from emisbase.models.clock import Clock
+from emisbase.models.errors import BadValue, did_you_mean
+from emisbase.models.road.equations import RAIN_MEMORY_H, road_dryness
+from emisbase.models.road.factors import Road
+from emisbase.models.road.network import AtLinks, Network, Timetable
+from emisbase.models.road.vehicles import CLASSES
+from emisbase.models.temporal import HOURS_PER_WEEK
+from emisbase.models.time_profiles import EVERY_DAY, TimeProfile, Variant
+from emisbase.models.weather import Series
+
+# The steps of the guidebook's table.
+_SLOPE_STEP, _LOAD_STEP = 0.02, 0.5
+
+
+@dataclass(frozen=True)
+class Links:
+    """One dataset of links. `groups` are its rows of core.link_group, and `group_of` gives each link's."""
+
+    dataset_id: int
+    settings: RoadSettings
+    lines: Ints
+    groups: list[Any]
+    group_of: Ints
+    network: Network
+    patterns: list[object]
+
+
+def road_datasets(db: Database, release: Release) -> list[Any]:
+    query = "SELECT id, key, file, options FROM core.release_dataset JOIN input.dataset ON id = dataset_id"
+    return db.rows(query + " WHERE release_id = %(release)s AND kind = 'roads' ORDER BY file", **release.parameters)
+
+
+def read_links(
+    db: Database,
+    release: Release,
+    dataset: Any,
+    sets: dict[int, ProfileSet],
+    timing: Timing,
+    year: int,
+    use: dict[str, bool],
+) -> Links:
+    """`use` says whether temperature and rain are to come from the weather. `year` is that of the hours to come."""
+    settings = RoadSettings.model_validate({**dataset.options, "path": dataset.file})
+    rows = db.rows(
+        "SELECT line, length_km * aadt, speed_kmh, heavy_share, moped_share, motorcycle_share, lon, lat, slope, load, "
+        "mode, fleet, speed_profile FROM input.road_link WHERE dataset_id = %(dataset)s ORDER BY line",
+        dataset=dataset.id,
+    )
+    *numbers, modes, fleets, speed_names = zip(*rows, strict=True)
+    lines, daily_km, speed, heavy, mopeds, motorcycles, lon, lat, slope, load = map(np.array, numbers)
+    class_shares = np.column_stack([np.maximum(1 - heavy - mopeds - motorcycles, 0), heavy, mopeds, motorcycles])
+    terms = term_book(db, release, set(fleets), settings, timing.journal)
+    names, fleet_of = np.unique(fleets, return_inverse=True)
+    for link, missing in np.argwhere(
+        class_shares * (np.array([terms.has_class(name) for name in names]) == 0)[fleet_of]
+    )[:1]:
+        message = (
+            f"the link in row {lines[link]} has {CLASSES[missing]} vehicles, but the fleet '{fleets[link]}' has none"
+        )
+        raise BadValue(message, "Add them to the fleet.")
+    groups = db.rows(
+        "SELECT * FROM core.link_group WHERE release_id = %(release)s AND dataset_id = %(dataset)s ORDER BY lines[1]",
+        dataset=dataset.id,
+        **release.parameters,
+    )
+    group_of, alike, urban = np.zeros(len(lines), np.int64), defaultdict(list), np.array(modes) == "urban"
+    for number, group in enumerate(groups):
+        members, profiles = np.searchsorted(lines, group.lines), sets[group.profile_set_id]
+        group_of[members] = number
+        for area, chosen in (("urban", members[urban[members]]), ("rural", members[~urban[members]])):
+            if len(chosen):
+                alike[profiles.pattern(Clock(group.timezone, group.calendar), area)].append(chosen)
+    joined = {pattern: np.sort(np.concatenate(chosen)) for pattern, chosen in alike.items()}
+    timetables = [
+        Timetable(links, pattern.clock, timing.shares(pattern, lon[links], lat[links]))
+        for pattern, links in joined.items()
+    ]
+    slope, load = (np.round(values / step) * step for values, step in ((slope, _SLOPE_STEP), (load, _LOAD_STEP)))
+    roads = list(map(Road, modes, slope.tolist(), load.tolist()))
+    temperature = _temperature(settings, timing, lon, lat, year, use["temperature"])
+    dryness = (
+        _dryness(settings, timing, lon, lat, year) if use["rain"] and "resuspension" in settings.processes else None
+    )
+    network = Network(
+        daily_km,
+        speed,
+        *_speed_profiles(db, release, speed_names),
+        class_shares,
+        fleets,
+        roads,
+        timetables,
+        terms,
+        temperature,
+        dryness,
+    )
+    return Links(
+        dataset.id,
+        settings,
+        lines,
+        groups,
+        group_of,
+        network,
+        [(pattern, links.tolist()) for pattern, links in joined.items()],
+    )
+
+
+def _temperature(
+    settings: RoadSettings, timing: Timing, lon: Floats, lat: Floats, year: int, from_weather: bool
+) -> AtLinks | None:
+    stated = settings.temperature_c
+    if "cold" not in settings.processes:
+        return None
+    if from_weather:
+        return lambda hours: timing.weather.hourly("temperature", lon, lat, hours, year)
+    if stated is None:
+        remedy = "State the annual mean with temperature_c, load a year of weather, or leave 'cold' out of `processes`."
+        raise BadValue("cold starts need a temperature", remedy)
+    return lambda hours: Series(np.zeros(len(lon), np.int64), np.full((len(hours), 1), stated))
+
+
+def _dryness(settings: RoadSettings, timing: Timing, lon: Floats, lat: Floats, year: int) -> AtLinks:
+    def dryness(hours: Hours) -> Series:
+        span = np.arange(hours[0] - (RAIN_MEMORY_H - 1), hours[-1] + 1)
+        site, rain = timing.weather.hourly("rain", lon, lat, span, year, wrap=True)
+        return Series(site, road_dryness(rain, settings.recovery_per_h)[(hours - hours[0]).astype(int)])
+
+    return dryness
+
+
+def _speed_profiles(db: Database, release: Release, names: tuple[str | None, ...]) -> tuple[Ints, Floats]:
+    """Each link's profile, and the profiles' factors for the hours of a week."""
+    variants = defaultdict(list)
+    query = "SELECT * FROM core.profile JOIN input.time_profile USING (dataset_id, role, name)"
+    for row in db.rows(query + " WHERE release_id = %(release)s AND role = 'speed'", **release.parameters):
+        variants[row.name].append(Variant(None, row.weekdays, row.weights))
+    numbers, factors = {name: number for number, name in enumerate(dict.fromkeys(names))}, []
+    for name in numbers:
+        if name and name not in variants:
+            raise BadValue(f"there is no speed profile '{name}'", did_you_mean(name, variants))
+        profile = TimeProfile("speed", variants[name])
+        factors.append(
+            np.ravel([profile.weights_on(None, day) for day in EVERY_DAY]) if name else np.ones(HOURS_PER_WEEK)
+        )
+    return np.array([numbers[name] for name in names]), np.array(factors)

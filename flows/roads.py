@@ -1,0 +1,169 @@
+"""A job's road links: their annual mass for the ledger, and their emitter."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from emisbase.db.connection import Database
+from emisbase.db.link_emissions import read_link_emissions
+from emisbase.db.placement import Placement, link_shapes
+from emisbase.etl.road.network import Links, read_links, road_datasets
+from emisbase.flows.plan import Plan
+from emisbase.models.emissions import Emitter
+from emisbase.models.height import Band, layer_shares
+from emisbase.models.ledger import Ledger
+from emisbase.models.road.factors import RoadFactors, Term
+from emisbase.models.road.folding import Folder
+from emisbase.models.road.network import Column
+from emisbase.models.road.sources import RoadSources
+from emisbase.models.road.vehicles import Vehicle
+
+_BY_VEHICLE = "nox_no"
+
+
+class _Stream(NamedTuple):
+    """Mass that is speciated and lifted alike."""
+
+    pollutant: str
+    speciation: tuple[str, ...]
+    coarse_share: float
+    bands: tuple[Band, ...]
+
+
+Routing = dict[Column, tuple[float, _Stream]]
+"""For each column that a job takes at a site: the factor that its relation to the totals gives it, and its stream."""
+
+
+def road_emitters(db: Database, plan: Plan, placement: Placement, ledger: Ledger) -> tuple[list[Emitter], list[Any]]:
+    """One emitter per dataset. For a format that takes links whole, also those links, which are its places."""
+    emitters: list[Emitter] = []
+    whole_links: list[Any] = []
+    weather, year = plan.timing.weather, int(str(plan.format.hours[0])[:4])
+    for dataset in road_datasets(db, plan.release):
+        if not (routings := _routings(plan, [item for item in placement.on_links if item.dataset_id == dataset.id])):
+            continue
+        allowed = dataset.options.get("use_weather", True)
+        use = {
+            "temperature": allowed and weather.has("temperature"),
+            "rain": allowed and weather.has("rain", hourly=True),
+        }
+        links = read_links(db, plan.release, dataset, plan.profile_sets, plan.timing, year, use)
+        to_places, selected, outside = link_shapes(
+            db, plan.release, plan.format.grid, plan.selection, dataset.id, links.lines, plan.journal
+        )
+        taken = np.array([group.site in routings for group in links.groups])[links.group_of]
+        to_places = sparse.csr_array(sparse.diags_array(taken * 1.0) @ to_places)
+        if plan.format.whole_links:
+            reaching, selected = np.flatnonzero(to_places.sum(axis=1)), np.sign(selected)
+            to_places = sparse.csr_array(
+                (np.ones(len(reaching)), (reaching, len(whole_links) + np.arange(len(reaching)))),
+                (len(taken), len(whole_links) + len(reaching)),
+            )
+            outside = selected - to_places.sum(axis=1)
+            whole_links += _described(db, dataset.id, links.lines[reaching].tolist())
+        _book(db, ledger, links, routings, np.column_stack([selected, to_places.sum(axis=1), outside]))
+        _report(plan, links, placement, use)
+        if to_places.nnz:
+            emitters.append(_emitter(plan, links, routings, to_places))
+    return emitters, whole_links
+
+
+def _routings(plan: Plan, portions: list[Any]) -> dict[str, Routing]:
+    alike = defaultdict(list)
+    for portion in portions:
+        alike[portion.site, Column(portion.method, portion.sector, portion.category, portion.pollutant)].append(portion)
+    routings: dict[str, Routing] = defaultdict(dict)
+    for (site, column), same in alike.items():
+        profiles, mass_kg = plan.profile_sets[same[0].profile_set_id], sum(item.mass_kg for item in same)
+        if mass_kg:
+            coarse = sum((item.coarse_share or 0) * item.mass_kg for item in same) / mass_kg
+            factor = float(f"{mass_kg / sum(item.estimated_kg for item in same):.12g}")
+            routings[site][column] = (
+                factor,
+                _Stream(column.pollutant, profiles.speciation, round(coarse, 6), profiles.bands),
+            )
+    return dict(routings)
+
+
+def _split(stream: _Stream, vehicle: Vehicle, factors: RoadFactors) -> dict[_Stream, float]:
+    """NOx goes by each vehicle's own NO2 share, and PM10 by its coarse share, so that few streams serve all."""
+    if stream.speciation[0] == _BY_VEHICLE:
+        return {
+            stream._replace(speciation=(name, *stream.speciation[1:])): share
+            for name, share in factors.nox_shares(vehicle).items()
+        }
+    return {
+        stream._replace(coarse_share=0.0): 1 - stream.coarse_share,
+        stream._replace(coarse_share=1.0): stream.coarse_share,
+    }
+
+
+def _emitter(plan: Plan, links: Links, routings: dict[str, Routing], to_places: sparse.csr_array) -> RoadSources:
+    terms, numbers = links.network.terms, dict[tuple[object, ...], int]()
+    tops_m = (1.0,) if plan.format.whole_links else plan.format.grid.layer_tops_m
+    # Streams that come to the same species at the same heights are one account.
+    account_of = {}
+    for stream in {stream for routing in routings.values() for _, stream in routing.values()}:
+        for part in _split(stream, terms.vehicles[0], terms.factors):
+            if part.pollutant == "PM10" or not part.coarse_share:
+                account = plan.mechanism.account("F", part.pollutant, part.speciation, part.coarse_share)
+                account_of[part] = numbers.setdefault((account, part.bands), len(numbers))
+
+    def outputs(routing: Routing, vehicle: Vehicle, term: Term) -> Iterator[tuple[int, float]]:
+        if routed := routing.get(Column(term.method, term.sector, vehicle.group, term.pollutant)):
+            yield from (
+                (account_of[part], routed[0] * share)
+                for part, share in _split(routed[1], vehicle, terms.factors).items()
+                if share
+            )
+
+    distinct = {frozenset(routing.items()): routing for routing in routings.values()}
+    folders = {key: Folder(terms, partial(outputs, routing), len(numbers)) for key, routing in distinct.items()}
+    of_site = {site: folders[frozenset(routing.items())] for site, routing in routings.items()}
+    of_group: list[Any] = [of_site.get(group.site) for group in links.groups]
+    accounts: list[Any] = [account for account, _ in numbers]
+    heights = np.array([layer_shares(bands, tops_m)[0] for _, bands in numbers])  # type: ignore[arg-type]
+    return RoadSources(
+        links.network, accounts, heights, [of_group[number] for number in links.group_of.tolist()], to_places
+    )
+
+
+def _book(db: Database, ledger: Ledger, links: Links, routings: dict[str, Routing], shares: Any) -> None:
+    """`shares` gives each link's selected share, and the parts of that on and off the grid."""
+    (result,) = db.rows("SELECT * FROM core.road_result WHERE id = %(result)s", result=links.groups[0].road_result_id)
+    columns, kg = read_link_emissions(db, result)
+    site_of = np.array([group.site for group in links.groups])[links.group_of]
+    for site, routing in routings.items():
+        for column, masses in zip(columns, kg[site_of == site].T @ shares[site_of == site], strict=True):
+            if column in routing and masses[0]:
+                balance = ledger.balances["F", column.pollutant]
+                balance.annual_kg += routing[column][0] * masses[0]
+                balance.in_domain_kg += routing[column][0] * masses[1]
+                balance.outside_domain_kg += routing[column][0] * masses[2]
+
+
+def _described(db: Database, dataset: int, lines: list[int]) -> list[Any]:
+    return db.rows(
+        "SELECT site AS link, lanes, length_km, ST_AsBinary(geom) AS geom "
+        "FROM input.road_link JOIN input.shape USING (dataset_id) "
+        "WHERE dataset_id = %(dataset)s AND number = line AND line = ANY (%(lines)s::int[]) ORDER BY line",
+        dataset=dataset,
+        lines=lines,
+    )
+
+
+def _report(plan: Plan, links: Links, placement: Placement, use: dict[str, bool]) -> None:
+    settings = links.settings
+    if "cold" in settings.processes and not use["temperature"]:
+        plan.journal.note(f"Cold starts use the stated {settings.temperature_c:g} degC.")
+    if "resuspension" in settings.processes and not use["rain"]:
+        plan.journal.note("Resuspension is that of dry roads, as no hourly rain is used.")
+    applied = {item for group in links.groups for item in plan.profile_sets[group.profile_set_id].adjustments}
+    if any(set(plan.profile_sets[portion.profile_set_id].adjustments) - applied for portion in placement.on_links):
+        plan.journal.warn("Road links follow only the adjustments for all of sector F and all pollutants.")

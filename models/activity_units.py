@@ -1,0 +1,58 @@
+"""Units of activity, and of emission factors per unit of activity."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from emisbase.models.errors import BadValue
+from emisbase.models.pollutants import kg_per_unit
+
+
+class Measure(NamedTuple):
+    """How many of `unit`, the standard one of its kind, a stated unit holds."""
+
+    unit: str
+    size: float
+
+
+_CASED = {"Mg": Measure("t", 1), "Mt": Measure("t", 1e6), "MWh": Measure("GJ", 3.6)}
+_SIZES: dict[str, dict[str, float]] = {
+    "GJ": {
+        "mj": 1e-3,
+        "gj": 1,
+        "tj": 1e3,
+        "pj": 1e6,
+        "kwh": 3.6e-3,
+        "mwh": 3.6,
+        "gwh": 3600,
+        "toe": 41.868,
+        "ktoe": 41868,
+    },
+    "t": {"g": 1e-6, "kg": 1e-3, "t": 1, "te": 1, "tonne": 1, "tonnes": 1, "kt": 1e3, "gg": 1e3},
+    "ha": {"m2": 1e-4, "ha": 1, "km2": 100},
+    "m3": {"l": 1e-3, "litre": 1e-3, "hl": 0.1, "m3": 1},
+    "km": dict.fromkeys(("km", "vkm"), 1),
+    "person": dict.fromkeys(("person", "persons", "people", "capita", "inhabitant", "inhabitants"), 1),
+    "head": dict.fromkeys(("head", "heads", "aap", "animal", "animals"), 1),
+}
+_MEASURES = {name: Measure(unit, size) for unit, sizes in _SIZES.items() for name, size in sizes.items()}
+_PER_YEAR = re.compile(r"\s*/\s*(year|yr|a)\b|\s+(a|yr|year)[-\u2013]1", re.IGNORECASE)
+
+
+def activity_measure(text: str) -> Measure:
+    """Words after the unit, as in 'Mg coke', only describe. A unit that we do not know matches only itself."""
+    word = next(iter(_PER_YEAR.sub("", text).replace("²", "2").replace("³", "3").split()), "")
+    return _CASED.get(word) or _MEASURES.get(word.lower()) or Measure(word.lower(), 1)
+
+
+def factor_measure(text: str, pollutant: str) -> Measure:
+    """The standard unit of activity of a factor such as 'g/GJ' or 'kg a-1 AAP-1', and its size in kg per that unit."""
+    bare = _PER_YEAR.sub("", text)
+    match = re.fullmatch(r"\s*([^/]+?)\s*(?:/|\sper\s)\s*([^/]+)", bare) or re.fullmatch(
+        r"(.+)\s(\w+)[-\u2013]1\s*", bare
+    )
+    if match is None or re.search(r"\b(day|hour|h|d)\b", match[2]):
+        raise BadValue(f"cannot use the unit '{text}'", "Give a mass per unit of activity, as in g/GJ or kg/t.")
+    activity = activity_measure(match[2])
+    return Measure(activity.unit, kg_per_unit(match[1], pollutant) / activity.size)

@@ -1,0 +1,15 @@
+-- Reads `allocation`. Takes from each reported source what its proxy puts in an area that bottom-up sources replace.
+WITH ceded AS (
+    SELECT source.id, sector.gnfr, source.pollutant, source.mass_kg,
+        coalesce(sum(allocation.share) FILTER (WHERE NOT allocation.replaced), 0) AS share_kept
+    FROM core.source JOIN allocation ON allocation.source_id = source.id JOIN input.sector ON sector.code = source.sector
+    GROUP BY 1, 2
+    HAVING bool_or(allocation.replaced)
+), aside AS (
+    INSERT INTO core.set_aside (release_id, sector, pollutant, reason, per, mass_kg)
+    SELECT %(release)s, gnfr, pollutant, 'replaced by bottom-up', 'year', sum(mass_kg * (1 - share_kept))
+    FROM ceded GROUP BY gnfr, pollutant
+)
+UPDATE core.source SET mass_kg = ceded.mass_kg * share_kept FROM ceded WHERE ceded.id = source.id;
+
+DROP TABLE chosen, allocation;

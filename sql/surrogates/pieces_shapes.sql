@@ -1,0 +1,10 @@
+-- Reads the shapes of one dimension of a dataset of located sources. Fills `piece`, with each shape in place of a part.
+INSERT INTO piece (part_id, amount, geom)
+SELECT number, CASE %(dimension)s WHEN 0 THEN 1 WHEN 1 THEN ST_Length(bit::geography) ELSE cache.true_area(bit) END, bit
+FROM input.shape,
+    LATERAL (
+        SELECT (ST_Dump(geom)).geom WHERE %(dimension)s = 0
+        UNION ALL SELECT (ST_DumpSegments(ST_Segmentize(geom, 0.02))).geom WHERE %(dimension)s = 1
+        UNION ALL SELECT ST_Subdivide(geom, 128) WHERE %(dimension)s = 2
+    ) AS bits (bit)
+WHERE dataset_id = %(dataset)s AND ST_Dimension(geom) = %(dimension)s;
