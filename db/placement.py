@@ -167,13 +167,17 @@ def _urban_share(surrogates: list[Surrogate], amounts: _Amounts) -> Floats:
     return urban / np.where(urban > 0, urban + rural, 1)
 
 
+def _shown(proxies: list[str], joint: str) -> str:
+    return joint.join(dict.fromkeys(name.partition("#")[0] for name in proxies))
+
+
 def _report_proxies(rows: list[Any], journal: Journal) -> None:
     sectors = defaultdict(set)
     for row in rows:
-        used = " + ".join(dict.fromkeys(name.partition("#")[0] for name in row.proxies))
+        used = _shown(row.proxies, " + ")
         if row.empty:
             journal.warn(
-                f"The proxy {' and '.join(row.empty)} is empty in {some(row.regions)}, "
+                f"The proxy {_shown(row.empty, ' and ')} is empty in {some(row.regions)}, "
                 f"so sector {row.sector} falls back on {used} there."
             )
         else:

@@ -57,7 +57,9 @@ def grid_parameters(db: Database, grid: Grid) -> dict[str, object]:
 
 
 def needed_proxies(db: Database, release: Release) -> list[dict[str, Any]]:
-    proxies = [row._asdict() for row in db.rows(script("surrogates/needed"), **release.parameters)]
+    rows = db.rows(script("surrogates/needed"), **release.parameters)
+    # A name with # stands for its content, so one dataset that holds it is enough.
+    proxies = {(row.name, "#" in row.name or row.dataset_id): row._asdict() for row in rows}.values()
     return [*proxies, {"name": AREA, "shape": "area", "key": None, "dataset_id": None, "crs": None}]
 
 
@@ -86,7 +88,9 @@ def prepare_surrogates(
         shared = {**release.parameters, **grid_parameters(db, grid), "grid": cells, "polygon": polygon}
 
         def build(number: int, item: dict[str, Any], connection: Database | None = None) -> None:
-            journal.step(f"Surrogate {number + 1} of {len(missing)}: {item['name'] or item['file']}")
+            journal.step(
+                f"Surrogate {number + 1} of {len(missing)}: {(item['name'] or '').partition('#')[0] or item['file']}"
+            )
             with nullcontext(connection) if connection else Database(db.url) as chosen:
                 _build(chosen, item, shared)
 

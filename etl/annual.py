@@ -18,18 +18,11 @@ _MOST_WARNINGS = 10
 
 
 def gather(db: Database, release: Release, problems: Problems) -> None:
-    """Collect the year's totals and facilities, and multiply its activities by their factors."""
+    """Collect the year's totals and facilities."""
     db.run(script("annual/gather"), **release.parameters)
     for row in db.rows(script("annual/wrong_year"), **release.parameters):
         remedy = "Correct `year` under [inventory], or give the rows that year with the input's `values` option."
         problems.add(row.file, f"no row is for {release.year}; the years run from {row.first} to {row.last}", remedy)
-    for row in db.rows(script("annual/activities"), **release.parameters):
-        if row.factor_unit:
-            message = f"'{row.activity}' is given in {row.unit}, but a factor for it is per {row.factor_unit}"
-            problems.add(row.file, message, "Correct one of the units.", row.line)
-        else:
-            remedy = f"Correct it, or give factors for the method {row.method} in an input of kind emission_factors."
-            problems.add(row.file, f"there is no emission factor for '{row.activity}'", remedy, row.line)
 
 
 def locate(db: Database, release: Release, problems: Problems) -> None:

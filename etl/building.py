@@ -7,6 +7,7 @@ import numpy as np
 from emisbase.db.connection import Database
 from emisbase.db.releases import Release, add_release
 from emisbase.etl import annual, cross_reference
+from emisbase.etl.activities import multiply_out
 from emisbase.etl.datasets import Dataset
 from emisbase.etl.geography import store_geography
 from emisbase.etl.project import Project
@@ -27,6 +28,7 @@ def build_release(db: Database, project: Project, key: str, datasets: dict[int, 
     release = add_release(db, inventory.name, key, inventory.year, inventory.holidays, geography, files)
     weather = Weather(db, release, project.folder, inventory.weather, journal)
     annual.gather(db, release, problems)
+    multiply_out(db, release, problems, journal)
     cross_reference.store_rules(db, release, problems)
     if not problems.found:
         unusable = cross_reference.unusable_defaults(db, release, weather if inventory.weather_profiles else None)

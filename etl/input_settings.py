@@ -38,6 +38,7 @@ class InputSettings(Settings):
     date_order: Literal["dmy", "mdy"] | None = None
     header: list[str] | None = None
     skip_rows: list[int] = Field(default=[])
+    skip_empty_shapes: bool = False
     sheet: str | None = None
     layer: str | None = None
     crs: str | int | None = None

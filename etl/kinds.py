@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field, NonNegativeFloat
 
+from emisbase.etl import sector_settings as sectors
 from emisbase.etl.bottom_up_settings import FacilitySettings, RoadSettings, WeatherDependent
 from emisbase.etl.input_settings import AmountSettings, InputSettings, Range, Reader
 from emisbase.etl.measurements.settings import MeasurementSettings
@@ -45,6 +46,19 @@ class Kind(NamedTuple):
         return getattr(import_module(f"emisbase.etl.readers.{self.module}"), self.function)
 
 
+_SECTORS: dict[str, type[InputSettings]] = {
+    "residential": sectors.ResidentialSettings,
+    "livestock": sectors.LivestockSettings,
+    "fertiliser": sectors.FertiliserSettings,
+    "crop_operations": sectors.CropSettings,
+    "machinery": sectors.WithParameters,
+    "ports": sectors.PortSettings,
+    "boats": sectors.BoatSettings,
+    "aviation": sectors.AviationSettings,
+    "solvents": sectors.ActivitySettings,
+}
+ACTIVITY_METHODS = (*_SECTORS, "activity")
+
 KINDS = {
     "regions": Kind(InputSettings, "regions", "read_regions"),
     "proxy": Kind(ProxySettings, "proxies", "read_proxy"),
@@ -59,6 +73,9 @@ KINDS = {
     "fleets": Kind(InputSettings, "fleets", "read_fleets"),
     "road_coefficients": Kind(InputSettings, "fleets", "read_road_coefficients"),
     "road_scaling": Kind(InputSettings, "fleets", "read_road_scaling"),
+    **{name: Kind(settings, f"sectors.{name}", f"read_{name}") for name, settings in _SECTORS.items()},
+    "activities": Kind(sectors.GuidebookSettings, "sectors.guidebook", "read_activities"),
+    "emission_factors": Kind(InputSettings, "sectors.own_factors", "read_emission_factors"),
     "weather": Kind(WeatherSettings, "weather", "read_weather"),
     "weather_profiles": Kind(InputSettings, "profile_rules", "read_weather_profiles"),
     "gridded_profiles": Kind(InputSettings, "gridded_profiles", "read_gridded_profiles"),

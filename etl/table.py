@@ -49,6 +49,10 @@ class Table:
         self.require(*layout.required)
         for name, wanted in settings.where.items():
             self._filter(name, wanted)
+        if settings.skip_empty_shapes and self.shapes is not None:
+            empty = self.shapes.map(lambda shape: not shape or ("Polygon" in shape.geom_type and not shape.area))
+            file.journal.note(f"{empty.sum()} features are left out, as their shapes are empty.")
+            self.keep(~empty.astype(bool))
 
     def _read(self, layout: Layout) -> tuple[list[str], pd.DataFrame]:
         suffix = self.file.path.suffix.lower()

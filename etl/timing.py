@@ -38,7 +38,7 @@ class Timing:
     """`job_hours` are those that the weather must serve."""
 
     def __init__(self, db: Database, weather: Weather, folder: Path, job_hours: Hours, journal: Journal) -> None:
-        self.weather, self.journal = weather, journal
+        self.weather, self.journal, self._announced = weather, journal, set[str]()
         self._db, self._folder, self._job_days = db, folder, np.unique(job_hours.astype("M8[D]"))
 
     def check(self, profiles: Iterable[WeatherProfile]) -> None:
@@ -139,7 +139,9 @@ class Timing:
                 )
 
     def _derive(self, profile: WeatherProfile, month: Series, lon: Floats, lat: Floats, year: int) -> Series:
-        self.journal.step(f"Day profile {profile.name} for {year}")
+        if (step := f"Day profile {profile.name.partition('#')[0]} for {year}") not in self._announced:
+            self._announced.add(step)
+            self.journal.step(step)
         days = days_of(year)
         steps = days.astype("M8[M]") if profile.monthly else days
         years = self.weather.usual_years(year, profile.variables, "M" if profile.monthly else "D")

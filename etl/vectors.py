@@ -101,7 +101,7 @@ def lonlat_shapes(table: Table) -> pd.Series:
     shapes, crs = _shapes_as_written(table)
     blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     if table.shapes is not None:
-        table.refuse(blank, lambda _: "the feature has no geometry", "Remove it, or leave it out with `where`.")
+        table.refuse(blank, lambda _: "the feature has no geometry", "Remove it, or set skip_empty_shapes = true.")
     shapes = np.where(blank, None, shapes)
     if not is_lonlat(crs):
         if crs.is_projected:

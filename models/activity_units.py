@@ -16,6 +16,7 @@ class Measure(NamedTuple):
     size: float
 
 
+GJ_PER_KWH = 3.6e-3
 _CASED = {"Mg": Measure("t", 1), "Mt": Measure("t", 1e6), "MWh": Measure("GJ", 3.6)}
 _SIZES: dict[str, dict[str, float]] = {
     "GJ": {
@@ -23,13 +24,13 @@ _SIZES: dict[str, dict[str, float]] = {
         "gj": 1,
         "tj": 1e3,
         "pj": 1e6,
-        "kwh": 3.6e-3,
+        "kwh": GJ_PER_KWH,
         "mwh": 3.6,
         "gwh": 3600,
         "toe": 41.868,
         "ktoe": 41868,
     },
-    "t": {"g": 1e-6, "kg": 1e-3, "t": 1, "te": 1, "tonne": 1, "tonnes": 1, "kt": 1e3, "gg": 1e3},
+    "t": {"g": 1e-6, "kg": 1e-3, "t": 1, "te": 1, "ton": 1, "tonne": 1, "tonnes": 1, "kt": 1e3, "gg": 1e3},
     "ha": {"m2": 1e-4, "ha": 1, "km2": 100},
     "m3": {"l": 1e-3, "litre": 1e-3, "hl": 0.1, "m3": 1},
     "km": dict.fromkeys(("km", "vkm"), 1),
@@ -38,6 +39,9 @@ _SIZES: dict[str, dict[str, float]] = {
 }
 _MEASURES = {name: Measure(unit, size) for unit, sizes in _SIZES.items() for name, size in sizes.items()}
 _PER_YEAR = re.compile(r"\s*/\s*(year|yr|a)\b|\s+(a|yr|year)[-\u2013]1", re.IGNORECASE)
+_INVERSE = r" ?[-\u2013]1\b"
+_RATIO = re.compile(r"([^/]+?)\s*(?:/|\sper\s)\s*([^/]+)")
+_POWER = re.compile(rf"([^/]+?)\s(\w+){_INVERSE}([^/]*)")
 
 
 def activity_measure(text: str) -> Measure:
@@ -48,11 +52,13 @@ def activity_measure(text: str) -> Measure:
 
 def factor_measure(text: str, pollutant: str) -> Measure:
     """The standard unit of activity of a factor such as 'g/GJ' or 'kg a-1 AAP-1', and its size in kg per that unit."""
-    bare = _PER_YEAR.sub("", text)
-    match = re.fullmatch(r"\s*([^/]+?)\s*(?:/|\sper\s)\s*([^/]+)", bare) or re.fullmatch(
-        r"(.+)\s(\w+)[-\u2013]1\s*", bare
-    )
-    if match is None or re.search(r"\b(day|hour|h|d)\b", match[2]):
+    bare, mass, per = _PER_YEAR.sub("", text).strip(), "", ""
+    if match := _RATIO.fullmatch(bare):
+        mass, per = match.groups()
+    elif (match := _POWER.fullmatch(bare)) and not re.search(_INVERSE, match[3].replace("vehicle-1", "")):
+        # As in 'kg AAP-1 NH3', what is weighed may come last.
+        mass, per = f"{match[1]} {match[3] if match[3].strip() == pollutant else ''}".strip(), match[2]
+    if not per or re.search(r"\b(day|hour|h|d)\b|[()]", per):
         raise BadValue(f"cannot use the unit '{text}'", "Give a mass per unit of activity, as in g/GJ or kg/t.")
-    activity = activity_measure(match[2])
-    return Measure(activity.unit, kg_per_unit(match[1], pollutant) / activity.size)
+    activity = activity_measure(per)
+    return Measure(activity.unit, kg_per_unit(mass, pollutant) / activity.size)

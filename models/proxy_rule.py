@@ -9,7 +9,7 @@ from emisbase.models.errors import BadValue
 
 AREA = "area"
 NAME_PATTERN = r"[^\W\d][\w.-]*"
-_TERM = re.compile(rf"(?:(\d*\.?\d+)\s*\*?\s*)?({NAME_PATTERN})")
+_TERM = re.compile(rf"(?:(\d*\.?\d+)\s*\*?\s*)?({NAME_PATTERN}(?:#\w+)?)")
 
 
 class ProxyTerm(NamedTuple):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,11 @@ PARAMETERS = {
     "grazing": (),
     **dict.fromkeys(ROAD_METHODS, ("temperature_share",)),
 }
+CALENDAR = (
+    *(f"{term}_{stage}" for term in ("share", "day", "sigma") for stage in "123"),
+    "gdd_base_c",
+    "gdd_threshold",
+)
 # Section 2.3.1 and its update in CAMS-REG-TEMPO v4.1; section 2.5.2.
 BASE_C, OFFSET, PARTICLE_OFFSET = 15.5, 0.2, 0.1
 TEMPERATURE_SHARES = {"petrol_co": 0.45, "petrol_nmvoc": 0.33, "diesel_nox": 0.5}
@@ -67,6 +73,23 @@ def grazing(day: Floats, temperature: Floats, wind: Floats) -> Floats:
     return field_volatilisation(temperature, wind) * gaussian(day, 170, 60)
 
 
+def crop_calendar(day: Floats, calendar: Mapping[str, Any]) -> Floats:
+    """The sum over stages in Eq. 11 of Guevara et al. (2020)."""
+    stages = [calendar[f"share_{n}"] * gaussian(day, calendar[f"day_{n}"], calendar[f"sigma_{n}"]) for n in "123"]
+    return stages[0] + stages[1] + stages[2]
+
+
+def growth_day(temperature: Floats, calendar: Mapping[str, float]) -> Floats:
+    """The day on which the degree days since planting reach the threshold, or else the harvest's day.
+
+    A winter crop carries on into the start of the same year's weather.
+    """
+    planted, days = int(calendar["day_1"]) - 1, len(temperature)
+    warmth = np.maximum(np.roll(temperature, -planted, axis=0) - calendar["gdd_base_c"], 0).cumsum(axis=0)
+    waited = np.minimum((warmth < calendar["gdd_threshold"]).sum(axis=0), (calendar["day_3"] - 1 - planted) % days)
+    return (planted + waited) % days + 1.0
+
+
 def petrol_cold_start(monthly_temperature: Floats, per_degree_f: float) -> Floats:
     """Eq. 6 (0.038 for CO) and Eq. 7 (0.048 for NMVOC)."""
     return np.exp(-per_degree_f * np.minimum(monthly_temperature * 1.8 + 32 - 75, 0))
@@ -99,7 +122,7 @@ class WeatherProfile:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        windy = self.method in ("fertiliser", "grazing") or self["storage"] > 0
+        windy = self.method in ("fertiliser", "grazing", "crop") or self["storage"] > 0
         return ("temperature", "wind_speed") if windy else ("temperature",)
 
     def drivers(self, weather: Mapping[str, Floats]) -> Floats:
@@ -115,6 +138,12 @@ class WeatherProfile:
                 terms = [field_volatilisation(temperature, wind)]
             case "grazing":
                 terms = [grazing(np.arange(1.0, len(temperature) + 1)[:, None], temperature, wind)]
+            case "crop":
+                calendar: dict[str, Any] = dict(self.parameters)
+                if "gdd_threshold" in calendar:
+                    calendar["day_2"] = growth_day(temperature, calendar)
+                days = crop_calendar(np.arange(1.0, len(temperature) + 1)[:, None], calendar)
+                terms = [field_volatilisation(temperature, wind) * days]
             case "diesel_nox":
                 terms = [diesel_nox_penalty(temperature)]
             case _:
@@ -128,7 +157,7 @@ class WeatherProfile:
         if self.method == "livestock":
             places = enumerate(PARAMETERS["livestock"])
             return np.sum([self[name] * _over(drivers[n], usual[n].mean(axis=0)) for n, name in places], axis=0)
-        if self.method == "grazing":
+        if self.method in ("grazing", "crop"):
             return drivers[0]
         monthly = np.stack([usual[0, month == index].mean(axis=0) for index in range(12)])
         if self.method == "fertiliser":

@@ -105,9 +105,10 @@ class Workspace:
         return self.read(variable).sum(axis=(1, 2, 3))
 
     def copy_project(self, folder):
-        for path in folder.iterdir():
-            if path.is_file():
-                shutil.copyfile(path, self.folder / path.name)
+        for path in folder.rglob("*"):
+            if path.is_file() and "out" not in (name := path.relative_to(folder)).parts:
+                (self.folder / name).parent.mkdir(exist_ok=True)
+                shutil.copyfile(path, self.folder / name)
         self.inventory = None
 
     def save(self):

@@ -59,6 +59,7 @@ table(
     column("unit", TEXT, "Standard unit of the amount"),
     column("profiles", JSON, "Its own profile IDs, by role"),
     column("defaults", JSON, "The method's profiles, by role and best first, for where the user assigns none"),
+    column("soil", TEXT, "The proxy of its soil class, where its row's amount is shared among several", null=True),
     check("activity_has_one_place", "(region IS NULL) <> (site IS NULL)"),
     check("activity_not_negative", "amount >= 0"),
 )
@@ -74,6 +75,30 @@ table(
     column("unit", TEXT, "Standard unit of activity"),
     column("defaults", JSON, "Profiles for this pollutant, which replace those of the activity"),
     check("emission_factor_not_negative", "kg_per_unit >= 0"),
+)
+
+table(
+    "core.activity_factor",
+    "The factors that a release applies to each dataset's activities",
+    in_release(),
+    link("dataset_id", "input.dataset.id", "The dataset of the activity"),
+    column("method", TEXT, "The sector's method"),
+    column("activity", TEXT, "The activity"),
+    column("pollutant", TEXT, "Standard pollutant name"),
+    column("kg_per_unit", FLOAT, "Mass per unit of activity"),
+    column("unit", TEXT, "Standard unit of activity"),
+    column("file", TEXT, "The user's file of the factor; null if it is built in", null=True),
+    column("defaults", JSON, "Profiles for this pollutant, which replace those of the activity"),
+)
+
+table(
+    "core.soil_share",
+    "How a row's crop area is shared among soil classes",
+    in_release(),
+    link("dataset_id", "input.dataset.id", "The dataset of the activity"),
+    column("line", INT, "Its row"),
+    column("soil", TEXT, "The proxy of the soil class"),
+    column("share", FLOAT, "The class's share of the crop's land in the region"),
 )
 
 table(

@@ -17,7 +17,8 @@ from emisbase.etl.table import in_range
 from emisbase.models.arrays import Bools, Floats, Ints
 from emisbase.models.errors import BadValue
 
-_TILE = 16
+TILE = 16
+TILE_COLUMNS = ["affine", "cols", "rows", "weights", "geom"]
 # Fill values such as 1e20, 9.97e36 and 3.4e38 lie above this; no real amount does.
 _LARGEST_AMOUNT = 1e19
 
@@ -25,7 +26,7 @@ _LARGEST_AMOUNT = 1e19
 def read_raster_proxy(file: InputFile, settings: ProxySettings) -> tuple[dict[str, object], Rows]:
     with Raster(file.path, settings.crs, settings.band, settings.nodata, settings.layer) as raster:
         tiles: list[tuple[Any, ...]] = []
-        for top, values in raster.strips(_TILE):
+        for top, values in raster.strips(TILE):
             weights = _weights(values, settings, top)
             rows, cols = np.nonzero(weights > 0)
             weights, rows = weights[rows, cols], rows + top
@@ -34,9 +35,9 @@ def read_raster_proxy(file: InputFile, settings: ProxySettings) -> tuple[dict[st
                 keep &= in_range(weights / raster.pixel_area_km2(cols, rows), settings.density_per_km2)
             if settings.mask:
                 keep &= in_mask(file, settings.mask, *raster.lonlat(cols + 0.5, rows + 0.5))
-            tiles += _tiles(raster, cols[keep], rows[keep], weights[keep])
+            tiles += tiles_of(raster, cols[keep], rows[keep], weights[keep])
         crs = None if raster.is_lonlat else raster.crs.to_wkt()
-    frame = pd.DataFrame(tiles, columns=["affine", "cols", "rows", "weights", "geom"])
+    frame = pd.DataFrame(tiles, columns=TILE_COLUMNS)
     return {"shape": "pixels", "crs": crs, "per_area": settings.classes is not None}, {"proxy_tile": frame}
 
 
@@ -60,8 +61,8 @@ def _weights(values: Floats, settings: ProxySettings, top: int) -> Floats:
     return values
 
 
-def _tiles(raster: Raster, cols: Ints, rows: Ints, weights: Floats) -> Iterator[tuple[Any, ...]]:
-    tile = rows // _TILE * (raster.width // _TILE + 1) + cols // _TILE
+def tiles_of(raster: Raster, cols: Ints, rows: Ints, weights: Floats) -> Iterator[tuple[Any, ...]]:
+    tile = rows // TILE * (raster.width // TILE + 1) + cols // TILE
     order = np.argsort(tile, kind="stable")
     for pixels in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(order) else ():
         col, row = cols[pixels], rows[pixels]

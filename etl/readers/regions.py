@@ -29,7 +29,9 @@ def read_regions(file: InputFile, settings: InputSettings) -> Rows:
     shapes = lonlat_shapes(table).map(polygons_of, na_action="ignore")
     codes = table.texts("code")
     flat = shapes.notna() & shapely.is_empty(shapes.to_numpy())
-    table.refuse(flat, lambda line: f"the region '{codes[line]}' has no area", "Give a polygon, or use `where`.")
+    table.refuse(
+        flat, lambda line: f"the region '{codes[line]}' has no area", "Give one, or set skip_empty_shapes = true."
+    )
     regions = table.finish(
         code=codes,
         name=table.texts("name", required=False),

@@ -10,7 +10,7 @@ WITH tile_in_part AS MATERIALIZED (
             WHERE shard.geography_id = %(geography)s AND ST_Intersects(shard.geom, tile.geom)
             GROUP BY shard.part_id
         ) AS here
-    WHERE tile.dataset_id = %(dataset)s AND NOT ST_IsEmpty(here.geom)
+    WHERE tile.dataset_id = %(dataset)s AND coalesce(tile.proxy = %(name)s, true) AND NOT ST_IsEmpty(here.geom)
 )
 INSERT INTO piece (part_id, amount, geom)
 SELECT part_id,

@@ -1,5 +1,6 @@
 -- Reads the release's datasets. Makes core.profile, where the user's profile hides a built-in one of the same ID,
--- and gives the IDs that two of the user's files define. A speciation profile may span files.
+-- and gives the IDs that two of the user's files define. A speciation profile may span files, and an ID with #,
+-- which a sector's reader made from its content, may recur.
 CREATE TEMP TABLE defined ON COMMIT DROP AS
 SELECT role, name, dataset_id, used.file, used.builtin, min(line) AS line
 FROM core.release_dataset AS used
@@ -34,6 +35,6 @@ ON CONFLICT DO NOTHING;
 
 SELECT role, name, array_agg(file ORDER BY file) AS files, (array_agg(line ORDER BY file))[1] AS line
 FROM defined
-WHERE NOT builtin AND role NOT IN ('proxy', 'speciation', 'adjustment') AND name <> 'none'
+WHERE NOT builtin AND role NOT IN ('proxy', 'speciation', 'adjustment') AND name <> 'none' AND strpos(name, '#') = 0
 GROUP BY 1, 2
 HAVING count(*) > 1;

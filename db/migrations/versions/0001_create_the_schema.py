@@ -351,7 +351,7 @@ def upgrade() -> None:
         ),
         sa.CheckConstraint("shape IN ('pixels', 'points', 'lines', 'polygons')", name="proxy_shape_known"),
         sa.ForeignKeyConstraint(["dataset_id"], ["input.dataset.id"], ondelete="CASCADE"),
-        sa.PrimaryKeyConstraint("dataset_id"),
+        sa.PrimaryKeyConstraint("dataset_id", "name"),
         schema="input",
         comment="A dataset that spreads emissions in space. Datasets of one name add up",
     )

@@ -1,0 +1,18 @@
+"""Shares of a whole, such as a mix of appliances or of fertilisers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from emisbase.etl.readers.sectors.activity import activity_key
+from emisbase.models.errors import BadValue
+
+_ROUNDING = 0.011
+
+
+def whole_mix(shares: Mapping[str, float], name: str) -> dict[str, float]:
+    """The shares by activity key, with their rounding taken out."""
+    total = sum(shares.values())
+    if shares and abs(total - 1) > _ROUNDING:
+        raise BadValue(f"the shares of {name} add up to {total:g}", "Make them add up to 1.")
+    return {activity_key(key): share / total for key, share in shares.items() if share}
