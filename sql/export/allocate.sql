@@ -1,17 +1,25 @@
 -- Reads `chosen` and the surrogates. Makes `allocation`: the mass of each portion that each surrogate spreads in each
 -- part. A source takes the first rank of its proxy rule that has anything in its whole region. Within that rank every
 -- proxy is normalised over the region, and those that are empty there leave their weight to the others.
+CREATE TEMP TABLE proxy_option ON COMMIT DROP AS
+SELECT chosen.source_id, chosen.id AS portion_id, chosen.mass_kg, chosen.replaced, chosen.part_ids, choice.profile AS rule,
+    term.rank, term.proxy, term.weight, surrogate.id AS surrogate_id
+FROM chosen
+JOIN core.choice ON (choice.profile_set_id, choice.role) = (chosen.profile_set_id, 'proxy')
+JOIN core.proxy_term AS term ON (term.release_id, term.rule) = (%(release)s, choice.profile)
+JOIN unnest(%(proxies)s::text[], %(surrogates)s::int[]) AS surrogate (proxy, id) ON surrogate.proxy = term.proxy
+WHERE chosen.wanted AND chosen.by_proxy AND chosen.mass_kg > 0;
+
+ANALYZE proxy_option;
+
 CREATE TEMP TABLE allocation ON COMMIT DROP AS
-WITH offered AS (
-    SELECT chosen.source_id, chosen.id AS portion_id, chosen.mass_kg, chosen.replaced, choice.profile AS rule, term.rank, term.proxy,
-        term.weight, amounts.surrogate_id, amounts.part_id, amounts.total
-    FROM chosen
-    JOIN core.choice ON (choice.profile_set_id, choice.role) = (chosen.profile_set_id, 'proxy')
-    JOIN core.proxy_term AS term ON (term.release_id, term.rule) = (%(release)s, choice.profile)
-    JOIN unnest(%(proxies)s::text[], %(surrogates)s::int[]) AS surrogate (proxy, id) ON surrogate.proxy = term.proxy
-    CROSS JOIN unnest(chosen.part_ids) AS part (id)
-    JOIN cache.surrogate_part AS amounts ON (amounts.surrogate_id, amounts.part_id) = (surrogate.id, part.id)
-    WHERE chosen.wanted AND chosen.by_proxy AND chosen.mass_kg > 0
+WITH in_part AS MATERIALIZED (
+    SELECT source_id, portion_id, mass_kg, replaced, rule, rank, proxy, weight, surrogate_id, unnest(part_ids) AS part_id
+    FROM proxy_option
+), amounts AS MATERIALIZED (
+    SELECT surrogate_id, part_id, total FROM cache.surrogate_part WHERE surrogate_id = ANY (%(surrogates)s::int[])
+), offered AS (
+    SELECT * FROM in_part JOIN amounts USING (surrogate_id, part_id)
 ), by_proxy AS (
     SELECT source_id, rank, proxy, weight, sum(total) AS total, min(rank) OVER (PARTITION BY source_id) AS first_rank
     FROM offered

@@ -16,4 +16,4 @@ JOIN core.portion ON portion.source_id = source.id
 JOIN input.sector ON sector.code = source.sector
 WHERE source.release_id = %(release)s;
 
-ANALYZE chosen;
+ANALYZE chosen (id, source_id, profile_set_id, wanted, by_proxy, on_links, mass_kg, dataset_id, site, facility_id);
