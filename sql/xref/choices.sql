@@ -44,4 +44,4 @@ USING core.choice AS other
 WHERE day.release_id = %(release)s AND day.role = 'day' AND other.profile_set_id = day.profile_set_id
     AND other.role IN ('month', 'week') AND other.precedence / 1000000 > day.precedence / 1000000;
 
-ANALYZE core.choice;
+ANALYZE core.choice, core.proxy_term, core.release_dataset;
