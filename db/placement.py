@@ -32,6 +32,7 @@ class Selection:
     regions: list[str] | None = None
     polygon: str | None = None
     methods: list[str] | None = None
+    country: str | None = None
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Placement:
     """Each list and array has one entry per portion, or per portion and height where its shapes have several.
 
     A portion's map is `spread_kg @ shapes`, unless it is one of `facilities`. `bands` are its own heights, if any.
-    `whole_kg` is the mass of each sector and pollutant before any selection. Road links are placed elsewhere.
+    `whole_kg` is the mass of each sector and pollutant before any selection. Road links and gridded
+    datasets are placed elsewhere.
     """
 
     portions: list[Any]
@@ -50,11 +52,12 @@ class Placement:
     shapes: sparse.csr_array
     facilities: dict[int, Any]
     on_links: list[Any]
+    on_cells: list[Any]
     urban_share: Floats
     whole_kg: dict[tuple[str, str], float]
 
 
-class _Amounts(NamedTuple):
+class Amounts(NamedTuple):
     """`rows` numbers each (surrogate, part). The rest are its total, and its shares of that total."""
 
     rows: dict[tuple[int, int], int]
@@ -65,10 +68,10 @@ class _Amounts(NamedTuple):
 
 
 def chosen_sets(db: Database, release: Release, selection: Selection) -> list[Any]:
-    """The profile sets of the sources that a job takes, whatever their place."""
+    """The profile sets and countries of the sources that a job takes, whatever their place."""
     with db.transaction(keep=False):
         db.run(script("export/choose"), **release.parameters, **asdict(selection))
-        return db.rows("SELECT DISTINCT profile_set_id AS id FROM chosen WHERE wanted")
+        return db.rows("SELECT DISTINCT profile_set_id AS id, country FROM chosen WHERE wanted")
 
 
 def allocate(db: Database, release: Release, selection: Selection, surrogates: list[Surrogate]) -> list[Any]:
@@ -79,7 +82,8 @@ def allocate(db: Database, release: Release, selection: Selection, surrogates: l
 
 
 def place(db: Database, release: Release, grid: Grid, selection: Selection, journal: Journal) -> Placement:
-    query = "SELECT DISTINCT dataset_id FROM core.source WHERE release_id = %(release)s AND site IS NOT NULL"
+    query = "SELECT dataset_id FROM core.source WHERE release_id = %(release)s AND site IS NOT NULL "
+    query += "EXCEPT SELECT dataset_id FROM input.lattice"
     sited = located_shapes(db, release, [row.dataset_id for row in db.rows(query, **release.parameters)])
     surrogates = prepare_surrogates(db, release, sited + needed_proxies(db, release), grid, selection.polygon, journal)
     shaped, proxies = surrogates[: len(sited)], surrogates[len(sited) :]
@@ -92,8 +96,11 @@ def place(db: Database, release: Release, grid: Grid, selection: Selection, jour
         if lost := allocate(db, release, selection, proxies):
             raise MassBalanceError(f"A source was not allocated in full: {lost[0]}")
         _report_proxies(db.rows(script("export/proxies_used"), **parameters), journal)
-        portions = {row.id: row for row in db.rows("SELECT * FROM chosen WHERE wanted AND NOT on_links ORDER BY id")}
-        on_links = db.rows(script("export/on_links"), **parameters)
+        portions = {
+            row.id: row
+            for row in db.rows("SELECT * FROM chosen WHERE wanted AND NOT (on_links OR on_cells) ORDER BY id")
+        }
+        elsewhere = db.rows(script("export/on_links"), **parameters)
         spread = db.rows(script("export/spread")) + db.rows(script("export/sites"), **parameters)
         facilities = [row for row in db.rows(script("export/facilities"), **parameters) if row.here]
         sources = "SELECT DISTINCT source_id, gnfr, pollutant, mass_kg FROM chosen"
@@ -101,7 +108,7 @@ def place(db: Database, release: Release, grid: Grid, selection: Selection, jour
     keys = [(row.portion_id, row.bottom_m, row.top_m) for row in spread]
     keys += [(row.portion_id, row.stack_height_m, row.stack_height_m) for row in facilities]
     entries = {key: number for number, key in enumerate(dict.fromkeys(keys))}
-    amounts = _amounts(db, sorted({item.id for item in proxies} | {row.surrogate_id for row in spread}), grid)
+    amounts = read_amounts(db, sorted({item.id for item in proxies} | {row.surrogate_id for row in spread}), grid)
     cells = (
         [entries[key] for key in keys[: len(spread)]],
         [amounts.rows[row.surrogate_id, row.part_id] for row in spread],
@@ -119,7 +126,8 @@ def place(db: Database, release: Release, grid: Grid, selection: Selection, jour
         spread_kg,
         amounts.by_cell,
         {entry: row for entry, row in points.items() if row.cell >= 0},
-        on_links,
+        [row for row in elsewhere if row.on_links],
+        [row for row in elsewhere if row.on_cells],
         _urban_share(proxies, amounts),
         {(sector, pollutant): kg for sector, pollutant, kg in wholes},
     )
@@ -132,12 +140,12 @@ def link_shapes(
     (surrogate,) = prepare_surrogates(
         db, release, located_shapes(db, release, [dataset]), grid, selection.polygon, journal
     )
-    amounts = _amounts(db, [surrogate.id], grid)
+    amounts = read_amounts(db, [surrogate.id], grid)
     rows = [amounts.rows[surrogate.id, line] for line in lines.tolist()]
     return amounts.by_cell[rows], amounts.selected[rows], amounts.outside[rows]
 
 
-def _amounts(db: Database, surrogates: list[int], grid: Grid) -> _Amounts:
+def read_amounts(db: Database, surrogates: list[int], grid: Grid) -> Amounts:
     rows = db.connection.execute(
         "SELECT surrogate_id, part_id, total, selected, outside, cardinality(cells), "
         "substr(array_send(cells), 21), substr(array_send(amounts), 21) "
@@ -153,12 +161,12 @@ def _amounts(db: Database, surrogates: list[int], grid: Grid) -> _Amounts:
     by_cell = sparse.csr_array(
         (amounts / np.repeat(total, counts), cells, np.append(0, np.cumsum(counts))), (len(rows), grid.cells)
     )
-    return _Amounts(
+    return Amounts(
         {row[:2]: index for index, row in enumerate(rows)}, total, by_cell, selected / total, outside / total
     )
 
 
-def _urban_share(surrogates: list[Surrogate], amounts: _Amounts) -> Floats:
+def _urban_share(surrogates: list[Surrogate], amounts: Amounts) -> Floats:
     """Each cell's share of the proxy `urban` in the sum of `urban` and `rural`. A cell with neither is rural."""
     names = {item.id: item.proxy for item in surrogates}
     urban, rural = (

@@ -19,6 +19,8 @@ from emisbase.sql import script
 # Raise this when the SQL changes its result, so that cached surrogates are not used.
 _METHOD_VERSION = 1
 _LONLAT_SRID = 4326
+# Shapes with up to this many points are clipped quickly. A cell of 0.1 degrees has nine, once its edges can bend.
+_PIXEL_POINTS, _CELL_POINTS = 5, 9
 _MOST_CONNECTIONS = 4
 _BY_DIMENSION = ("points", "lines", "polygons")
 
@@ -111,12 +113,16 @@ def _build(db: Database, item: dict[str, Any], shared: dict[str, object]) -> Non
     raster_srid = registered_srid(db, wkt=item["crs"]) if item["crs"] else _LONLAT_SRID
     parameters = {**shared, **item, "dataset": item["dataset_id"], "raster_srid": raster_srid}
     shape = item["shape"]
+    parameters["pixel_points"] = _CELL_POINTS if shape == "cells" else _PIXEL_POINTS
     dimensions = range(3) if shape == "shapes" else [_BY_DIMENSION.index(shape) if shape in _BY_DIMENSION else 2]
     with db.alone(f"surrogate {item['key']}"):
         if _cached(db, item["key"]) is None:
             db.run(script("surrogates/begin"))
+            if "split" in item:
+                db.run(script("gridded/lattice"), **parameters)
             for dimension in dimensions:
-                for step in (f"pieces_{shape}", "totals", "select", f"cut_{_BY_DIMENSION[dimension]}"):
+                by_cells = ["by_cells"] if "split" in item and shape != "cells" else []
+                for step in (f"pieces_{shape}", *by_cells, "totals", "select", f"cut_{_BY_DIMENSION[dimension]}"):
                     db.run(script(f"surrogates/{step}"), dimension=dimension, **parameters)
                 db.run("TRUNCATE piece")
             db.run(script("surrogates/store"), **parameters)

@@ -17,11 +17,20 @@ _ROUNDING = 0.005
 _MOST_WARNINGS = 10
 
 
-def gather(db: Database, release: Release, problems: Problems) -> None:
-    """Collect the year's totals and facilities."""
+def gather(db: Database, release: Release, trend_years: int | None, problems: Problems, journal: Journal) -> None:
+    """Collect the year's totals and facilities. With `trend_years`, totals of earlier years are carried forward."""
+    trend = {"extrapolate": bool(trend_years), "span": trend_years, **release.parameters}
+    for row in db.rows(script("annual/compile"), **trend):
+        if row.origin == "extrapolated":
+            held = f" {row.held} of them have no trend and are held constant." if row.held else ""
+            journal.warn(f"{row.totals} totals are estimates, extrapolated from {row.base_year} or before.{held}")
+        else:
+            journal.note(f"{row.totals} totals are {row.origin} from another source; see report.total_origin.")
     db.run(script("annual/gather"), **release.parameters)
-    for row in db.rows(script("annual/wrong_year"), **release.parameters):
-        remedy = "Correct `year` under [inventory], or give the rows that year with the input's `values` option."
+    for row in db.rows(script("annual/wrong_year"), **trend):
+        remedy = (
+            "Correct `year` under [inventory], set extrapolate = true there, or change the rows' year with `values`."
+        )
         problems.add(row.file, f"no row is for {release.year}; the years run from {row.first} to {row.last}", remedy)
 
 
@@ -96,7 +105,8 @@ def _nest_totals(db: Database, journal: Journal) -> None:
 
 def _give_clocks_to_strays(db: Database, journal: Journal) -> None:
     strays = db.rows(
-        "SELECT id, name, ST_X(geom) AS lon, ST_Y(geom) AS lat FROM estimate WHERE part_id IS NULL AND geom IS NOT NULL"
+        "SELECT id, name, gridded, ST_X(geom) AS lon, ST_Y(geom) AS lat FROM estimate "
+        "WHERE part_id IS NULL AND geom IS NOT NULL"
     )
     if not strays:
         return
@@ -109,8 +119,8 @@ def _give_clocks_to_strays(db: Database, journal: Journal) -> None:
         zones=zones,
         countries=[country_of_zone(zone) for zone in zones],
     )
-    if db.value("SELECT count(*) FROM reported"):
-        names = dict.fromkeys(f"{row.name} (lon {row.lon:g}, lat {row.lat:g})" for row in strays)
+    names = dict.fromkeys(f"{row.name} (lon {row.lon:g}, lat {row.lat:g})" for row in strays if not row.gridded)
+    if names and db.value("SELECT count(*) FROM reported"):
         journal.warn(
             f"Sources outside all regions stand alone, beside the totals: {some(names)}. Check that longitude "
             "and latitude are not swapped, or give them a `region`."
@@ -122,7 +132,8 @@ def _warn_of_overlaps(db: Database, journal: Journal) -> None:
         names = some(f"{row.name} ({row.file}) and {row.other_name} ({row.other_file})" for row in pairs)
         journal.warn(f"{len(pairs)} pairs of facilities may be one and the same: {names}. Leave one out with `where`.")
     stray = (
-        "SELECT DISTINCT file FROM estimate WHERE lineage IS NULL AND geom IS NULL AND EXISTS (SELECT FROM reported)"
+        "SELECT DISTINCT file FROM estimate WHERE lineage IS NULL AND geom IS NULL AND NOT gridded "
+        "AND EXISTS (SELECT FROM reported)"
     )
     for row in db.rows(stray):
         journal.warn(f"{row.file}: links outside all regions stand alone, beside the totals.")

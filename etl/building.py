@@ -10,6 +10,7 @@ from emisbase.etl import annual, cross_reference
 from emisbase.etl.activities import multiply_out
 from emisbase.etl.datasets import Dataset
 from emisbase.etl.geography import store_geography
+from emisbase.etl.gridded.annual import combine, estimate_gridded
 from emisbase.etl.project import Project
 from emisbase.etl.road.annual import estimate_evaporation, estimate_links, group_links
 from emisbase.etl.timing import Timing
@@ -18,7 +19,7 @@ from emisbase.models.errors import InputError, Problem, Problems
 from emisbase.models.journal import Journal
 
 # The sectors whose annual mass is more than activity times factor. Each adds rows to the temporary table `estimate`.
-ESTIMATORS = (estimate_links, estimate_evaporation)
+ESTIMATORS = (estimate_links, estimate_evaporation, estimate_gridded)
 
 
 def build_release(db: Database, project: Project, key: str, datasets: dict[int, Dataset], journal: Journal) -> Release:
@@ -27,7 +28,8 @@ def build_release(db: Database, project: Project, key: str, datasets: dict[int, 
     files = [(number, dataset.name, dataset.builtin) for number, dataset in datasets.items()]
     release = add_release(db, inventory.name, key, inventory.year, inventory.holidays, geography, files)
     weather = Weather(db, release, project.folder, inventory.weather, journal)
-    annual.gather(db, release, problems)
+    trend_years = inventory.trend_years if inventory.extrapolate else None
+    annual.gather(db, release, trend_years, problems, journal)
     multiply_out(db, release, problems, journal)
     cross_reference.store_rules(db, release, problems)
     if not problems.found:
@@ -38,6 +40,7 @@ def build_release(db: Database, project: Project, key: str, datasets: dict[int, 
         for estimator in ESTIMATORS:
             estimator(db, release, timing, problems)
     annual.locate(db, release, problems)
+    combine(db, release, trend_years, problems, journal)
     problems.raise_if_any()
     annual.make_sources(db, release, journal)
     if not db.value("SELECT count(*) FROM new_source"):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emisbase.db.connection import Database, content_key
+from emisbase.db.fields import store_fields
 from emisbase.etl import builtin
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.kinds import KINDS
@@ -34,15 +35,18 @@ def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
         path = builtin.FOLDER / f"{kind}.csv"
         key = content_key("builtin", kind, READER_VERSION, builtin.edition())
         datasets[key] = Dataset(key, path, f"built-in {kind}", KINDS[kind].settings(kind=kind, path=[path.name]), True)
-    for settings in project.inputs:
-        for pattern in settings.path:
+    grids = [domain.grid for domain in project.grids.values()]
+    for stated in project.inputs:
+        for pattern in stated.path:
             with problems.collecting(project.path.name):
-                others = [digest(find_file(project.folder, other)) for other in settings.other_paths()]
+                others = [digest(find_file(project.folder, other)) for other in stated.other_paths()]
                 for path in find_files(project.folder, pattern):
-                    name = shown(path, project.folder)
+                    name, settings = shown(path, project.folder), stated.in_project(path, project.inventory.year, grids)
                     extra = project.inventory.extra_pollutants
+                    # A gridded file's name may say what it holds.
+                    telling = path.name if settings.kind == "gridded" else path.suffix
                     key = content_key(
-                        READER_VERSION, builtin.edition(), _options(settings), extra, path.suffix, digest(path), others
+                        READER_VERSION, builtin.edition(), _options(settings), extra, telling, digest(path), others
                     )
                     if key in datasets:
                         raise BadValue(f"{name} has the content and options of {datasets[key].name}", "List it once.")
@@ -81,7 +85,10 @@ def _read_and_store(db: Database, project: Project, dataset: Dataset, journal: J
         notes=notes,
     )
     for table, rows in tables.items():
-        db.copy(f"input.{table}", rows.assign(dataset_id=identifier))
+        if table == "field":
+            store_fields(db, identifier, rows["field"])
+        else:
+            db.copy(f"input.{table}", rows.assign(dataset_id=identifier))
     return identifier, notes
 
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field
 
 from emisbase.etl.settings import OneOrMore, Settings
+from emisbase.models.grid import Grid
 from emisbase.models.journal import Journal
 
 if TYPE_CHECKING:
@@ -47,11 +48,19 @@ class InputSettings(Settings):
         """Further files whose content the dataset depends on."""
         return []
 
+    def in_project(self, path: Path, year: int, grids: Iterable[Grid]) -> Self:
+        """The settings with what the reader must know of the project."""
+        return self
+
 
 class AmountSettings(InputSettings):
     pollutants: dict[str, str] = Field(default={})
     unknown_pollutants: Literal["refuse", "skip"] = "refuse"
     duplicates: Literal["refuse", "add"] = "refuse"
+
+
+class TotalsSettings(AmountSettings):
+    use: Literal["report", "fill", "replace", "trend"] = "report"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from pydantic import Field, NonNegativeFloat
 
 from emisbase.etl import sector_settings as sectors
 from emisbase.etl.bottom_up_settings import FacilitySettings, RoadSettings, WeatherDependent
-from emisbase.etl.input_settings import AmountSettings, InputSettings, Range, Reader
+from emisbase.etl.gridded import settings as gridded
+from emisbase.etl.input_settings import InputSettings, Range, Reader, TotalsSettings
 from emisbase.etl.measurements.settings import MeasurementSettings
 from emisbase.etl.settings import OneOrMore, Settings
 from emisbase.etl.weather.settings import WeatherSettings
@@ -62,7 +63,13 @@ ACTIVITY_METHODS = (*_SECTORS, "activity")
 KINDS = {
     "regions": Kind(InputSettings, "regions", "read_regions"),
     "proxy": Kind(ProxySettings, "proxies", "read_proxy"),
-    "totals": Kind(AmountSettings, "totals", "read_totals"),
+    "totals": Kind(TotalsSettings, "totals", "read_totals"),
+    "drivers": Kind(InputSettings, "drivers", "read_drivers"),
+    "gridded": Kind(gridded.GriddedSettings, "gridded", "read_gridded"),
+    "biogenic": Kind(gridded.BiogenicSettings, "natural", "read_biogenic"),
+    "soil_no": Kind(gridded.SoilSettings, "natural", "read_soil_no"),
+    "ocean": Kind(gridded.OceanSettings, "natural", "read_ocean"),
+    "termites": Kind(gridded.TermiteSettings, "natural", "read_termites"),
     "facilities": Kind(FacilitySettings, "facilities", "read_facilities"),
     **{
         f"{role}_profiles": Kind(InputSettings, "time_profiles", "read_time_profiles")

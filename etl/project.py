@@ -31,6 +31,8 @@ class InventorySettings(Settings):
     holidays: bool = True
     weather: WeatherChoice | None = None
     weather_profiles: bool = True
+    extrapolate: bool = False
+    trend_years: int = Field(default=6, ge=2)
     extra_pollutants: list[Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]] = Field(default=[])
 
 

@@ -50,6 +50,7 @@ class Raster:
             raise BadValue(f"cannot read {path.name} as a raster ({error})", "Give a format that GDAL reads.") from None
         self._band, self._nodata = band, nodata
         self.transform, self.width, self.height = self._file.transform, self._file.width, self._file.height
+        self.bands = self._file.count
         if band > self._file.count:
             raise BadValue(f"the raster has {self._file.count} bands", "Correct `band`.")
         if self.transform.is_identity:

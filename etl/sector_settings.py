@@ -32,12 +32,14 @@ SideTable = Annotated[_SideTable, _JustAPath]
 SideRaster = Annotated[_SideRaster, _JustAPath]
 
 
-class ActivitySettings(BottomUpSettings):
-    duplicates: Literal["refuse", "add"] = "refuse"
-
+class WithSides(InputSettings):
     def other_paths(self) -> list[str]:
         sides = [value for _, value in self if isinstance(value, _SideTable | _SideRaster)]
         return [side.path if isinstance(side.path, str) else side.path[0] for side in sides]
+
+
+class ActivitySettings(WithSides, BottomUpSettings):
+    duplicates: Literal["refuse", "add"] = "refuse"
 
 
 class WithParameters(ActivitySettings):

@@ -47,15 +47,22 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class Content:
-    """`separate` holds the sources kept out of `gridded`; its cells are positions in `items`, the stacks or links."""
+    """`separate` holds the sources kept out of `gridded`; its cells are positions in `items`, the stacks or links.
+
+    A format that is `by_country` gets `countries` instead.
+    """
 
     mechanism: Mechanism
     gridded: Emissions
     separate: Emissions = field(default_factory=lambda: Emissions([]))
     items: Sequence[Any] = ()
+    countries: Mapping[str, Content] = field(default_factory=dict)
 
     def of_sector(self, sector: str) -> Content:
-        return Content(self.mechanism, self.gridded.of_sector(sector), self.separate.of_sector(sector), self.items)
+        countries = {code: part.of_sector(sector) for code, part in self.countries.items()}
+        return Content(
+            self.mechanism, self.gridded.of_sector(sector), self.separate.of_sector(sector), self.items, countries
+        )
 
 
 def moment(stamp: np.datetime64) -> datetime:
@@ -69,7 +76,9 @@ class Format(ABC, Generic[Options]):
     default_name: str
     default_mechanism: str | None = None
     inline_stacks = False
+    separate_points = False
     whole_links = False
+    by_country = False
     layered = True
 
     def __init__(self, order: Order, options: Options, journal: Journal) -> None:

@@ -10,6 +10,7 @@ from emisbase.exports.cmaq import CmaqFormat
 from emisbase.exports.format import Format
 from emisbase.exports.links import LinksFormat, RlineFormat
 from emisbase.exports.monarch import MonarchFormat
+from emisbase.exports.reporting import CamsRegFormat, EmepFormat
 from emisbase.exports.totals import GeoPackageTotals, GeoTiffTotals, NetcdfTotals
 from emisbase.exports.wrf_chem import WrfChemFormat
 
@@ -24,4 +25,6 @@ FORMATS: dict[str, type[Format[Any]]] = {
     "netcdf-totals": NetcdfTotals,
     "geotiff": GeoTiffTotals,
     "geopackage": GeoPackageTotals,
+    "cams-reg": CamsRegFormat,
+    "emep": EmepFormat,
 }

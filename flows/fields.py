@@ -45,27 +45,15 @@ def _driver(stored: dict[str, Any] | None, has_weather: bool) -> Measured | Evap
     return Evaporation(tuple(stored["evaporation"])) if stored and has_weather else None
 
 
-def merged_fields(
-    portions: list[Any], bands: list[Any], sets: dict[int, ProfileSet], has_weather: bool
-) -> tuple[sparse.csr_array, list[Field]]:
-    """The matrix that adds up portions by field, and the fields. `bands` are the portions' own heights, if any."""
-    keys = [
-        (
-            item.profile_set_id,
-            item.timezone,
-            item.calendar,
-            item.coarse_share or 0.0,
-            own,
-            _driver(item.driver, has_weather),
-        )
-        for item, own in zip(portions, bands, strict=True)
-    ]
+def field_maker(sets: dict[int, ProfileSet], has_weather: bool) -> Callable[[Any, Any], Field]:
+    """From a portion, and its own heights if it has any, to its field."""
 
     @cache
     def patterns(number: int, clock: Clock) -> tuple[TimePattern, TimePattern | None]:
         profiles = sets[number]
         return profiles.pattern(clock, "urban"), profiles.pattern(clock, "rural") if profiles.by_area else None
 
+    @cache
     def field(number: int, timezone: str, calendar: str | None, coarse_share: float, own: Any, driver: Any) -> Field:
         profiles = sets[number]
         heights = own if own and "vertical" not in profiles.own else profiles.bands
@@ -74,11 +62,27 @@ def merged_fields(
             timing = replace(timing[0], driver=driver), None
         return Field(profiles.sector, profiles.pollutant, profiles.speciation, coarse_share, heights, *timing)
 
-    of_key = {key: field(*key) for key in dict.fromkeys(keys)}
-    numbers = numbered(of_key.values())
-    row_of_key = {key: numbers[found] for key, found in of_key.items()}
-    entries = np.ones(len(keys)), ([row_of_key[key] for key in keys], np.arange(len(keys)))
-    return sparse.csr_array(entries, (len(numbers), len(keys))), list(numbers)
+    return lambda item, own: field(
+        item.profile_set_id,
+        item.timezone,
+        item.calendar,
+        item.coarse_share or 0.0,
+        own,
+        _driver(item.driver, has_weather),
+    )
+
+
+def merged_fields(
+    portions: list[Any], bands: list[Any], sets: dict[int, ProfileSet], has_weather: bool
+) -> tuple[sparse.csr_array, list[Field]]:
+    """The matrix that adds up portions by field, and the fields. `bands` are the portions' own heights, if any."""
+    fields = list(map(field_maker(sets, has_weather), portions, bands))
+    # Fields are slow to hash, and the maker gives equal portions the very same one.
+    distinct = {id(field): field for field in fields}
+    numbers = numbered(distinct.values())
+    row_of = {key: numbers[field] for key, field in distinct.items()}
+    entries = np.ones(len(fields)), ([row_of[id(field)] for field in fields], np.arange(len(fields)))
+    return sparse.csr_array(entries, (len(numbers), len(fields))), list(numbers)
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,9 @@ class Maps:
 
     def rows(self, rows: Any) -> Maps:
         return Maps([self.fields[row] for row in rows], self.annual_kg[rows], self.locate)
+
+    def joined(self, other: Maps) -> Maps:
+        return Maps(self.fields + other.fields, sparse.vstack([self.annual_kg, other.annual_kg], "csr"), self.locate)
 
     def by_area(self, urban_share: Floats) -> Maps:
         """Without empty fields, and with an urban and a rural field for each that has both patterns."""

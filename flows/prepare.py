@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -10,13 +11,13 @@ import numpy as np
 from scipy import sparse
 
 from emisbase.db.connection import Database
-from emisbase.db.placement import Placement, place
+from emisbase.db.placement import Placement, chosen_sets, place
 from emisbase.exports.format import Content
 from emisbase.flows.fields import Maps, merged_fields, numbered
+from emisbase.flows.gridded import remapped
 from emisbase.flows.plan import Plan
 from emisbase.flows.roads import road_emitters
 from emisbase.flows.stacks import rising, stack_key, stacks_apart
-from emisbase.models.arrays import Floats, Ints
 from emisbase.models.emissions import Emissions
 from emisbase.models.errors import some
 from emisbase.models.height import layer_shares
@@ -27,23 +28,34 @@ from emisbase.models.pollutants import mass_in_words
 
 def prepare(db: Database, plan: Plan, ledger: Ledger) -> Content:
     """Place the job's annual mass, building any surrogate that is missing, and enter it in the ledger."""
+    if plan.format.by_country and plan.selection.country is None:
+        countries = sorted({row.country for row in chosen_sets(db, plan.release, plan.selection)})
+        each = {
+            code: prepare(db, replace(plan, selection=replace(plan.selection, country=code)), ledger)
+            for code in countries
+        }
+        return Content(plan.mechanism, Emissions([]), countries=each)
     tops_m = plan.format.grid.layer_tops_m
     placement = place(db, plan.release, plan.format.grid, plan.selection, plan.journal)
     gridded, on_stacks, stacks = _maps(plan, placement, stacks_apart(plan, placement))
+    inventories, natural = remapped(db, plan, placement.on_cells, ledger)
+    gridded = gridded.joined(inventories.by_area(placement.urban_share))
     roads, links = road_emitters(db, plan, placement, ledger)
     _book_annual(ledger, placement, [gridded, on_stacks])
     _note_mass_aloft(gridded, tops_m, plan.journal)
     from_stacks = Emissions(on_stacks.emitters(plan.mechanism, (1.0,), plan.timing))
     if plan.format.whole_links:
         return Content(plan.mechanism, Emissions([]), Emissions(roads), links)
-    emitters = [*gridded.emitters(plan.mechanism, tops_m, plan.timing), *roads]
-    if plan.format.inline_stacks:
+    emitters = [*gridded.emitters(plan.mechanism, tops_m, plan.timing), *roads, *natural]
+    if plan.format.inline_stacks or plan.format.separate_points:
         return Content(plan.mechanism, Emissions(emitters), from_stacks, stacks)
     return Content(plan.mechanism, Emissions([*emitters, rising(plan, from_stacks, stacks)] if stacks else emitters))
 
 
 def gridded_maps(db: Database, plan: Plan) -> Maps:
-    return _maps(plan, place(db, plan.release, plan.format.grid, plan.selection, Journal(quiet=True)), set())[0]
+    placement = place(db, plan.release, plan.format.grid, plan.selection, Journal(quiet=True))
+    inventories = remapped(db, plan, placement.on_cells, Ledger())[0].by_area(placement.urban_share)
+    return _maps(plan, placement, set())[0].joined(inventories)
 
 
 def _maps(plan: Plan, placement: Placement, apart: set[int]) -> tuple[Maps, Maps, list[Any]]:
@@ -57,15 +69,14 @@ def _maps(plan: Plan, placement: Placement, apart: set[int]) -> tuple[Maps, Maps
     stacks = {stack_key(row): row for row in on_stacks.values()}
     numbers, stack_cells = numbered(stacks), np.array([row.cell for row in stacks.values()], np.int64)
 
-    def locate(cells: Ints) -> tuple[Floats, Floats]:
-        return grid.centres[0].ravel()[cells], grid.centres[1].ravel()[cells]
-
     cell_kg = (merge @ placement.spread_kg) @ placement.shapes
     cell_kg += merge @ _points(on_cells, [row.cell for row in on_cells.values()], (count, grid.cells))
     stack_kg = merge @ _points(on_stacks, [numbers[stack_key(row)] for row in on_stacks.values()], (count, len(stacks)))
     return (
-        Maps(fields, cell_kg, locate).by_area(placement.urban_share),
-        Maps(fields, stack_kg, lambda these: locate(stack_cells[these])).by_area(placement.urban_share[stack_cells]),
+        Maps(fields, cell_kg, grid.locate).by_area(placement.urban_share),
+        Maps(fields, stack_kg, lambda these: grid.locate(stack_cells[these])).by_area(
+            placement.urban_share[stack_cells]
+        ),
         list(stacks.values()),
     )
 

@@ -27,6 +27,8 @@ def stack_key(row: Any) -> tuple[object, ...]:
 def stacks_apart(plan: Plan, placement: Placement) -> set[int]:
     """The portions whose plumes rise, here or in the model."""
     facilities, wanted = placement.facilities, plan.format.order.settings.plume_rise
+    if plan.format.separate_points:
+        return set(facilities)
     apart = {index for index, row in facilities.items() if all(getattr(row, name) for name in _STACK_DATA)}
     lacking = some(dict.fromkeys(row.facility for index, row in facilities.items() if index not in apart))
     if plan.format.inline_stacks:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from emisbase.models.arrays import Floats
+from emisbase.models.arrays import Floats, Ints
 from emisbase.models.errors import BadValue
 from emisbase.models.projections import EARTH_RADIUS_M, Projection
 
@@ -100,6 +100,10 @@ class Grid:
                 _, lat = self.projection.to_lonlat(*np.meshgrid(self.x + i * self.dx, self.y + j * self.dy))
                 area += self.dx * self.dy / 4 / self.projection.map_factor(lat) ** 2
         return area
+
+    def locate(self, cells: Ints) -> tuple[Floats, Floats]:
+        """The longitudes and latitudes of some cells' centres."""
+        return self.centres[0].ravel()[cells], self.centres[1].ravel()[cells]
 
     def reach(self) -> list[tuple[float, float, float, float]]:
         """Longitude-latitude boxes (west, south, east, north) that together hold the grid, with a margin."""

@@ -62,8 +62,7 @@ class Ledger:
     def book_unselected(self, key: tuple[str, str], whole_kg: float) -> None:
         """Enter what the job leaves of a sector's and pollutant's whole annual mass."""
         selected_kg = self.balances[key].annual_kg if key in self.balances else 0.0
-        if not _agree(selected_kg, whole_kg, DATABASE_TOLERANCE):
-            self.unselected_kg[key] = whole_kg - selected_kg
+        self.unselected_kg[key] = 0.0 if _agree(selected_kg, whole_kg, DATABASE_TOLERANCE) else whole_kg - selected_kg
 
     def book_adjustments(self, emissions: Emissions, hours: Hours) -> None:
         removed_kg = emissions.period_kg(hours, adjusted=False) - emissions.period_kg(hours)

@@ -11,6 +11,7 @@ MAIN_POLLUTANTS = ("NOx", "CO", "NMVOC", "SOx", "NH3", "PM10", "PM2_5", "BC", "C
 OTHER_POLLUTANTS = (
     *("N2O", "OC", "TSP", "Pb", "Cd", "Hg", "As", "Cr", "Cu", "Ni", "Se", "Zn"),
     *("PCDD_F", "PAHs", "BaP", "HCB", "PCBs"),
+    *("DMS", "CHBr3", "CH2Br2", "CH3I"),
 )
 COARSE = "PMC"
 """PM10 less PM2.5. It is derived, so only speciation profiles may name it."""

@@ -39,6 +39,10 @@ def country_of_zone(timezone: str) -> str | None:
     return _zone_countries().get(timezone)
 
 
+def first_zone_of(country: str) -> str | None:
+    return next((zone for zone, owner in _zone_countries().items() if owner == country), None)
+
+
 def zone_at(lon: float, lat: float) -> str:
     return tzfpy.get_tz(lon, lat) or "UTC"
 

@@ -14,6 +14,8 @@ UNITS = {
     "wind_speed": "m/s",
     "rain": "mm/h",
     "sunlight": "W/m2",
+    "sea_temperature": "degC",
+    "sea_ice": "1",
     "boundary_layer_height": "m",
     "friction_velocity": "m/s",
     "inverse_obukhov_length": "1/m",

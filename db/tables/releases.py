@@ -114,7 +114,7 @@ table(
     column("site", TEXT, "Where it lies, among that input's shapes or link groups", null=True),
     column("estimated_kg", FLOAT, "A bottom-up source's mass before any scaling to a total", null=True),
     column("driver", JSON, "What decides its hours besides its profiles: measurements, or the temperature", null=True),
-    check("source_mass_finite", "mass_kg >= 0 AND mass_kg < 'Infinity'"),
+    check("source_mass_finite", "(mass_kg >= 0 OR sector IN ('N', '11C')) AND abs(mass_kg) < 'Infinity'"),
 )
 
 table(

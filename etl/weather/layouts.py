@@ -53,6 +53,8 @@ CF: dict[str, list[Recipe]] = {
     "wind_speed": [Recipe(("u10", "v10"), np.hypot), _one("si10"), _one("ws10"), _one("sfcWind"), _one("fg")],
     "rain": [_one("tp"), _one("pr"), _one("rr")],
     "sunlight": [_one("ssrd"), _one("rsds"), _one("qq")],
+    "sea_temperature": [_one("skt"), _one("sst"), _one("tos")],
+    "sea_ice": [_one("siconc"), _one("ci")],
     "boundary_layer_height": [_one("blh")],
     "friction_velocity": [_one("zust")],
 }
@@ -61,6 +63,8 @@ WRF: dict[str, list[Recipe]] = {
     "wind_speed": [Recipe(("U10", "V10"), np.hypot, "m/s")],
     "rain": [Recipe(("RAINC", "RAINNC"), _sum, "mm")],
     "sunlight": [Recipe(("SWDOWN",), unit="W/m2")],
+    "sea_temperature": [Recipe(("TSK",), unit="K")],
+    "sea_ice": [Recipe(("SEAICE",), unit="1")],
     "boundary_layer_height": [Recipe(("PBLH",), unit="m")],
     "friction_velocity": [Recipe(("UST",), unit="m/s")],
     "inverse_obukhov_length": [

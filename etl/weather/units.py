@@ -33,6 +33,7 @@ _KNOWN = {
         **dict.fromkeys(("mmday-1", "mmd-1"), Conversion(1 / 24)),
     },
     "W/m2": {**dict.fromkeys(("wm-2", "wattsm-2"), Conversion()), "jm-2": Conversion(1 / 3600, amount=True)},
+    "1": {**dict.fromkeys(("1", "(0-1)", "fraction"), Conversion()), "%": Conversion(0.01)},
     "m": {"m": Conversion(), "km": Conversion(1000)},
     "1/m": dict.fromkeys(("m-1", "1m-1"), Conversion()),
 }

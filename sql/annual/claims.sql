@@ -9,6 +9,7 @@ WITH overlapping AS (
     FROM estimate
     CROSS JOIN unnest(estimate.lineage) WITH ORDINALITY AS up (region, step)
     JOIN reported AS total ON (total.region, total.gnfr, total.pollutant) = (up.region, estimate.gnfr, estimate.pollutant)
+    WHERE NOT gridded
     UNION ALL
     SELECT estimate.id, total.id, NULL
     FROM reported AS total
@@ -66,7 +67,7 @@ INSERT INTO core.comparison
 SELECT %(release)s, lineage[cardinality(lineage)], gnfr, pollutant, sum(net_kg), sum(mass_kg)
 FROM (
     SELECT lineage, gnfr, pollutant, net_kg, NULL::float8 AS mass_kg FROM reported
-    UNION ALL SELECT lineage, gnfr, pollutant, NULL, mass_kg FROM estimate
+    UNION ALL SELECT lineage, gnfr, pollutant, NULL, mass_kg FROM estimate WHERE NOT gridded
 ) AS both_kinds
 GROUP BY 2, 3, 4
 HAVING count(mass_kg) > 0;

@@ -4,7 +4,7 @@
 CREATE TEMP TABLE particles ON COMMIT DROP AS
 WITH pooled AS (
     SELECT source.id, source.pollutant, source.mass_kg,
-        concat_ws(' ', source.region, source.nodes[1], source.method, estimate.file, estimate.name, estimate.site) AS twin,
+        concat_ws(' ', source.region, source.nodes[1], source.method, CASE WHEN NOT gridded THEN estimate.file END, estimate.name, estimate.site) AS twin,
         coalesce(outermost.pool, concat_ws(' ', source.region, source.nodes[1], source.method, estimate.name, estimate.site)) AS pool
     FROM new_source AS source
     LEFT JOIN estimate ON estimate.id = source.estimate_id

@@ -2,7 +2,7 @@
 -- emit a pollutant within a factor of three of each other.
 WITH facility AS MATERIALIZED (
     SELECT DISTINCT dataset_id, file, name, pollutant, mass_kg, geom, floor(ST_Y(geom) * 100) AS strip
-    FROM estimate WHERE facility_id IS NOT NULL AND mass_kg > 0
+    FROM estimate WHERE facility_id IS NOT NULL AND mass_kg > 0 AND NOT gridded
 )
 SELECT DISTINCT a.name, a.file, b.name AS other_name, b.file AS other_file
 FROM facility AS a

@@ -4,7 +4,7 @@ CREATE TEMP TABLE new_source ON COMMIT DROP AS
 SELECT nextval(pg_get_serial_sequence('core.source', 'id')) AS id, *, NULL::float8 AS coarse_share
 FROM (
     SELECT total.id AS total_id, NULL::int AS estimate_id, false AS located, total.region, total.lineage, total.sector,
-        total.category, total.nodes, total.pollutant, 'reported' AS method, NULL::float8 AS estimated_kg,
+        total.category, total.nodes, total.pollutant, total.origin AS method, NULL::float8 AS estimated_kg,
         CASE WHEN taken.used_up THEN 0 ELSE total.net_kg - coalesce(taken.within_kg, 0) END AS mass_kg
     FROM reported AS total
     LEFT JOIN (SELECT DISTINCT total_id, within_kg, used_up FROM claim) AS taken ON taken.total_id = total.id

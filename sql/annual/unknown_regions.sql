@@ -3,7 +3,7 @@ SELECT file, written_region AS region, min(line) AS line, count(DISTINCT line) A
 FROM (
     SELECT file, line, written_region FROM reported WHERE region IS NULL
     UNION ALL
-    SELECT file, line, written_region FROM estimate WHERE region IS NULL AND written_region IS NOT NULL
+    SELECT file, line, written_region FROM estimate WHERE region IS NULL AND written_region IS NOT NULL AND NOT gridded
     UNION ALL
     SELECT used.file, NULL, written
     FROM core.release_dataset AS used JOIN input.dataset ON id = dataset_id, jsonb_array_elements_text(options -> 'area') AS written

@@ -2,7 +2,10 @@
 SELECT used.file, min(year) AS first, max(year) AS last
 FROM core.release_dataset AS used
 JOIN (
-    SELECT dataset_id, year FROM input.total UNION ALL SELECT dataset_id, year FROM input.facility
+    SELECT dataset_id, CASE WHEN %(extrapolate)s AND year < %(year)s THEN %(year)s ELSE year END AS year
+    FROM input.total JOIN input.dataset ON id = dataset_id
+    WHERE NOT options ? 'use'
+    UNION ALL SELECT dataset_id, year FROM input.facility
     UNION ALL SELECT dataset_id, year FROM input.activity
 ) AS dated USING (dataset_id)
 WHERE used.release_id = %(release)s

@@ -6,7 +6,7 @@ INSERT INTO cut SELECT part_id, -1, sum(amount) FROM piece WHERE NOT geom && ANY
 INSERT INTO cut
 SELECT part_id, cell, sum(amount * share)
 FROM (
-    SELECT part_id, amount, shape, ST_NPoints(shape) <= 5 AS pixel,
+    SELECT part_id, amount, shape, ST_NPoints(shape) <= %(pixel_points)s AS pixel,
         least(greatest(floor(ST_XMin(shape)), %(first_col)s), %(last_col)s)::int AS west,
         least(greatest(ceil(ST_XMax(shape)) - 1, floor(ST_XMin(shape)), %(first_col)s), %(last_col)s)::int AS east,
         least(greatest(floor(ST_YMin(shape)), -1), %(ny)s)::int AS south,

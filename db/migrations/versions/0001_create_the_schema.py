@@ -735,7 +735,9 @@ def upgrade() -> None:
         sa.Column("mass_kg", sa.Double(), nullable=False, comment="Mass per year"),
         sa.Column("coarse_share", sa.Double(), nullable=True, comment="For PM10, the share that is not PM2.5"),
         sa.Column("facility_id", sa.Integer(), nullable=True, comment="The facility, for a point source"),
-        sa.CheckConstraint("mass_kg >= 0 AND mass_kg < 'Infinity'", name="source_mass_finite"),
+        sa.CheckConstraint(
+            "(mass_kg >= 0 OR sector IN ('N', '11C')) AND abs(mass_kg) < 'Infinity'", name="source_mass_finite"
+        ),
         sa.ForeignKeyConstraint(
             ["facility_id"],
             ["input.facility.id"],

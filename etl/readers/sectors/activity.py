@@ -34,6 +34,10 @@ def activity_key(*words: object) -> str:
     return re.sub(r"[\s_]+", " ", " ".join(map(str, words)).lower()).strip()
 
 
+def month_number(text: str) -> int:
+    return int(one_of(map(str, range(1, 13)))(text.lstrip("0")))
+
+
 def hidden_name(name: str, *content: object) -> str:
     """The ID of a profile or proxy that a reader makes. Equal content gives equal IDs, so datasets can share one."""
     return f"{name}#{content_key(*content)[:10]}"
@@ -66,9 +70,7 @@ class Activities:
         shared = {
             "region": table.texts("region", required=False) if "region" in table else None,
             "year": read_years(table),
-            "in_month": table.convert(
-                "in_month", lambda text: int(one_of(map(str, range(1, 13)))(text.lstrip("0"))), False
-            ),
+            "in_month": table.convert("in_month", month_number, False),
             "sector": table.convert("sector", sector_tree().code, required=False),
             "category": table.texts("category", required=False),
             "profiles": own_profiles(table, ROLES),

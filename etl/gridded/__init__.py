@@ -1,0 +1,1 @@
+"""Gridded inventories and natural sources in a release."""

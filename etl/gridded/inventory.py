@@ -1,0 +1,215 @@
+"""A gridded dataset of a release, with its cells cut into zones that each have one region, country and clock."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from emisbase.db.connection import Database
+from emisbase.db.fields import Field, read_fields, read_pieces, split_cells
+from emisbase.db.placement import Amounts, read_amounts
+from emisbase.db.releases import Release
+from emisbase.db.surrogates import WORLD, prepare_surrogates
+from emisbase.etl.builtin import sector_tree
+from emisbase.models.arrays import Floats, Ints
+from emisbase.models.errors import BadValue
+from emisbase.models.grid import Grid
+from emisbase.models.journal import Journal
+from emisbase.models.lattice import Box, Lattice, in_box
+from emisbase.models.timezones import country_of_zone, first_zone_of, zone_at
+
+_DATASETS = (
+    "SELECT lattice.*, file, kind, options FROM core.release_dataset JOIN input.lattice USING (dataset_id) "
+    "JOIN input.dataset ON id = dataset_id WHERE release_id = %(release)s ORDER BY file, dataset_id"
+)
+_PROXIES = (
+    "SELECT proxy.*, key FROM core.release_dataset JOIN input.proxy USING (dataset_id) "
+    "JOIN input.dataset ON id = dataset_id WHERE release_id = %(release)s AND name = %(name)s ORDER BY dataset_id"
+)
+_NOT_ON_LAND = ("G", "H", "N", "O", "P")
+
+
+class Zone(NamedTuple):
+    """`named` is true where the file itself gave the country. `covered_by` are the better datasets that reach it."""
+
+    part: int
+    timezone: str
+    country: str | None
+    named: bool
+    covered_by: tuple[int, ...]
+
+    @property
+    def site(self) -> str:
+        """The files of one inventory have the same sites, by which PM10 finds its PM2.5."""
+        return f"{self.part} {self.timezone} {self.country} {self.named} {'+'.join(map(str, self.covered_by))}"
+
+
+class Spread(NamedTuple):
+    """A field on pieces: their positions, the mass on each, and its place in `zones`."""
+
+    pieces: Ints
+    kg: Floats
+    zone: Ints
+    zones: list[Zone]
+
+
+class Remap(NamedTuple):
+    """Each piece's shares: in each cell of a grid, within the job's polygon, and of that outside the grid."""
+
+    by_cell: sparse.csr_array
+    selected: Floats
+    outside: Floats
+
+
+def gridded_datasets(db: Database, release: Release) -> list[Any]:
+    return db.rows(_DATASETS, **release.parameters)
+
+
+def lattice_of(row: Any) -> Lattice:
+    return Lattice(np.array(row.lon_edges), np.array(row.lat_edges))
+
+
+class Inventory:
+    """`row` is the dataset's, and `others` those of the whole release. `key` finds a natural source's annual mass."""
+
+    def __init__(
+        self, db: Database, release: Release, row: Any, others: list[Any], journal: Journal, key: str | None = None
+    ) -> None:
+        self._db, self._release, self.row, self._journal = db, release, row, journal
+        self.fields: list[Field] = list(read_fields(db, row.dataset_id, key))
+        self.lattice, priority = lattice_of(row), row.options.get("priority", 0)
+        self._better: dict[Box, list[int]] = {}
+        for other in others if row.kind == "gridded" else ():
+            if other.kind == "gridded" and other.options.get("priority", 0) > priority:
+                self._better.setdefault(lattice_of(other).box, []).append(other.dataset_id)
+        used = np.zeros(self.lattice.size, bool)
+        for field in self.fields:
+            used[field.cells] = True
+        self.cells, finer = np.flatnonzero(used), self.lattice.refined(self._better)
+        self._position = np.cumsum(used, dtype=np.int32) - 1
+        self._split = split_cells(db, release, finer)
+        self.pieces = read_pieces(db, self._split["split"], self.lattice, finer, self.cells)
+        self._proxy_amounts = lru_cache(maxsize=None)(self._read_proxy_amounts)
+        self._sharing = lru_cache(maxsize=8)(self._share)
+
+    @cached_property
+    def _places(self) -> tuple[Ints, list[Zone]]:
+        """Each piece's zone where the file names no country."""
+        query = "SELECT id, timezone, country FROM core.part JOIN core.region USING (geography_id) "
+        query += "WHERE geography_id = %(geography)s AND code = region"
+        parts = {row.id: row for row in self._db.rows(query, **self._release.parameters)}
+        pieces, outside = self.pieces, self.pieces.part == 0
+        found, names = pd.factorize(
+            np.array(list(map(zone_at, pieces.lon[outside].tolist(), pieces.lat[outside].tolist())), object)
+        )
+        keys = pieces.part + len(names)
+        keys[outside] = found
+        for box in self._better:
+            keys = keys * 2 + in_box(pieces.lon, pieces.lat, box)
+        distinct, place = np.unique(keys, return_inverse=True)
+        zones = []
+        for key in distinct.tolist():
+            held = (ids for bit, ids in enumerate(reversed(self._better.values())) if key >> bit & 1)
+            covered_by, number = tuple(sorted(dataset for ids in held for dataset in ids)), key >> len(self._better)
+            if number < len(names):
+                zones.append(Zone(0, names[number], country_of_zone(names[number]), False, covered_by))
+            else:
+                part = parts[number - len(names)]
+                zones.append(Zone(part.id, part.timezone, part.country, False, covered_by))
+        return place, zones
+
+    def proxy_of(self, sector: str) -> str | None:
+        stated = self.row.options.get("proxy")
+        if not isinstance(stated, dict):
+            return stated and stated.lower()
+        by_code = {None if key == "other" else sector_tree().code(key): name.lower() for key, name in stated.items()}
+        return next((by_code[code] for code in (*sector_tree().lineage(sector), None) if code in by_code), None)
+
+    def spread(self, field: Field) -> Spread:
+        shares, zones = self.sharing(field)
+        taken = shares[self._position[field.cells]]
+        kg = taken.data * np.repeat(field.amounts, np.diff(taken.indptr))
+        pieces = taken.indices[kg != 0].astype(np.int64)
+        return Spread(pieces, kg[kg != 0], self.place[pieces], zones)
+
+    @property
+    def place(self) -> Ints:
+        return self._places[0]
+
+    def sharing(self, field: Field) -> tuple[sparse.csr_array, list[Zone]]:
+        """The shares (cell, piece) of a field's mass, and the zone that each `place` is for it."""
+        sector = field.sector or ""
+        to_land = self.row.options.get("coast") == "land" and sector_tree().lineage(sector)[-1] not in _NOT_ON_LAND
+        return self._sharing(field.country, to_land, self.proxy_of(sector))
+
+    def _share(self, country: str | None, to_land: bool, proxy: str | None) -> tuple[sparse.csr_array, list[Zone]]:
+        place, zones = self._places
+        preferred = self.pieces.part > 0 if to_land else None
+        if country:
+            at_home = np.array([zone.country == country for zone in zones])
+            in_regions = (
+                np.bincount(self.pieces.parent, at_home[place] & (self.pieces.part > 0))[self.pieces.parent] > 0
+            )
+            preferred = at_home[place] & ((self.pieces.part > 0) == in_regions)
+            sizes = np.bincount(place, minlength=len(zones)) * at_home
+            home = zones[sizes.argmax()].timezone if sizes.any() else first_zone_of(country)
+            abroad = [zone._replace(part=0, timezone=home or zone.timezone, country=country) for zone in zones]
+            zones = [
+                (own if fits else other)._replace(named=True)
+                for own, other, fits in zip(zones, abroad, at_home, strict=True)
+            ]
+        return self.pieces.shares(preferred, self._proxy_amounts(proxy) if proxy else None), zones
+
+    def _surrogates(
+        self, proxy: str | None, grid: Grid, polygon: str | None
+    ) -> Iterator[tuple[Amounts, sparse.csr_array]]:
+        """Each surrogate of a proxy, or of area, with the matrix that takes its rows to the pieces."""
+        items: list[dict[str, Any]] = [{"name": None, "shape": "cells", "key": None, "dataset_id": None, "crs": None}]
+        if proxy:
+            items = [row._asdict() for row in self._db.rows(_PROXIES, name=proxy, **self._release.parameters)]
+            if not items or not self.pieces.part.any():
+                raise BadValue(
+                    f"{self.row.file} cannot follow the proxy '{proxy}'", "Load that proxy, and regions that hold it."
+                )
+        items = [
+            item | self._split | {"key": (item["key"], self._split["split_key"]), "file": self.row.file}
+            for item in items
+        ]
+        for surrogate in prepare_surrogates(self._db, self._release, items, grid, polygon, self._journal):
+            amounts = read_amounts(self._db, [surrogate.id], grid)
+            row = pd.Index([number for _, number in amounts.rows], dtype=np.int64).get_indexer(self.pieces.number)
+            found = np.flatnonzero(row >= 0)
+            yield (
+                amounts,
+                sparse.csr_array((amounts.total[row[found]], (found, row[found])), (len(row), len(amounts.rows))),
+            )
+
+    def _read_proxy_amounts(self, proxy: str) -> Floats:
+        return np.sum([totals.sum(axis=1) for _, totals in self._surrogates(proxy, WORLD, None)], axis=0)
+
+    def remap(self, proxy: str | None, grid: Grid, polygon: str | None) -> Remap:
+        """A piece follows the proxy where it has any, and else its area. Pieces far from the grid have no surrogate."""
+        count = len(self.pieces.number)
+        by_cell, selected, outside, left = (
+            sparse.csr_array((count, grid.cells)),
+            np.zeros(count),
+            np.zeros(count),
+            np.ones(count, bool),
+        )
+        for name in (proxy, None) if proxy else (None,):
+            each = list(self._surrogates(name, grid, polygon))
+            whole = np.sum([totals.sum(axis=1) for _, totals in each], axis=0) * left
+            scale = sparse.diags_array(np.divide(1, whole, out=np.zeros(count), where=whole > 0))
+            for amounts, totals in each:
+                shares = scale @ totals
+                by_cell += shares @ amounts.by_cell
+                selected += shares @ amounts.selected
+                outside += shares @ amounts.outside
+            left &= whole == 0
+        beyond = left & (polygon is None)
+        return Remap(by_cell, selected + beyond, outside + beyond)

@@ -1,0 +1,23 @@
+"""Kind `drivers`: series, such as fuel use or production, whose trend extrapolates totals."""
+
+from __future__ import annotations
+
+from emisbase.etl.input_settings import InputFile, InputSettings, Rows
+from emisbase.etl.layout import Layout
+from emisbase.etl.readers.amounts import read_sectors, read_years
+from emisbase.etl.table import Table
+from emisbase.models.pollutants import pollutant_name
+
+
+def read_drivers(file: InputFile, settings: InputSettings) -> Rows:
+    table = Table(file, settings, Layout(["region", "sector", "year", "amount"], ["pollutant"], {"amount": ["value"]}))
+    rows = table.finish(
+        region=table.convert("region", str.upper),
+        sector=read_sectors(table),
+        year=read_years(table),
+        pollutant=table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants), required=False),
+        amount=table.numbers("amount"),
+    )
+    table.refuse_repeats(rows[["region", "sector", "year", "pollutant"]])
+    table.problems.raise_if_any()
+    return {"driver": rows}

@@ -1,0 +1,138 @@
+"""Formats `cams-reg` and `emep`: annual mass by country, sector and cell, as text."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from emisbase.etl.settings import Settings
+from emisbase.exports.atomic import finished
+from emisbase.exports.format import Content, Format, Piece
+from emisbase.models.arrays import Hours
+from emisbase.models.clock import hours_in_year
+from emisbase.models.countries import country_spellings
+from emisbase.models.emissions import Emissions
+from emisbase.models.errors import BadValue
+from emisbase.models.ledger import Ledger
+from emisbase.models.mechanism import Mechanism
+
+_EMEP_SECTORS = (
+    "A_PublicPower B_Industry C_OtherStationaryComb D_Fugitive E_Solvents F_RoadTransport G_Shipping H_Aviation "
+    "I_Offroad J_Waste K_AgriLivestock L_AgriOther M_Other N_Natural O_AviCruise P_IntShipping"
+).split()
+_CAMS_NAMES = {"NOx": "NOX", "SOx": "SO2"}
+_CAMS_COLUMNS = ("CH4", "CO", "NH3", "NMVOC", "NOx", "PM10", "PM2_5", "SOx")
+_KEYS = ["lon", "lat", "country", "sector", "type"]
+_NO_COUNTRY = "XXX"
+
+
+class _ByCountry(Format[Settings]):
+    options_type = Settings
+    by_country, layered = True, False
+    cell_deg: tuple[float, float]
+
+    def job_hours(self) -> Hours:
+        if self.order.settings.start or self.order.settings.hours:
+            raise BadValue("this format holds the inventory's whole year", "Remove `start` and `hours`.")
+        return np.datetime64(f"{self.order.year}-01-01T00", "h") + np.arange(hours_in_year(self.order.year))
+
+    def check(self) -> None:
+        grid, (dx, dy) = self.grid, self.cell_deg
+        steps = np.array([grid.dx / dx, grid.dy / dy, grid.x0 / dx, grid.y0 / dy])
+        if grid.projection.name != "latlon" or not np.allclose(steps, [1, 1, *steps[2:].round()], rtol=0, atol=1e-6):
+            raise BadValue(
+                f"this format has cells of {dx} x {dy} degrees",
+                "Use a latlon grid of these, with edges on their multiples.",
+            )
+
+    def adapt(self, mechanism: Mechanism) -> Mechanism:
+        if mechanism.name:
+            raise BadValue("this format holds pollutants, not species", "Leave `mechanism` out.")
+        return mechanism
+
+    def write(self, piece: Piece, content: Content, ledger: Ledger) -> list[Path]:
+        rows = [row for country, part in content.countries.items() for row in self._rows(country, part, piece.hours)]
+        empty = pd.DataFrame(columns=[*_KEYS, "pollutant", "kg"])
+        long = (pd.concat(rows) if rows else empty).groupby([*_KEYS, "pollutant"], as_index=False).sum()
+        everything = Emissions([each for part in content.countries.values() for each in (part.gridded, part.separate)])
+        with finished(piece.path) as unfinished:
+            kg = self._store(unfinished, long[long["kg"] != 0], content, piece)
+            found = {pollutant: 1000 * float(mass) for pollutant, mass in kg.items()}
+            ledger.book_file(piece.path.name, everything.accounts, everything.period_kg(piece.hours), found)
+        return [piece.path]
+
+    def _rows(self, country: str, content: Content, hours: Hours) -> Iterator[pd.DataFrame]:
+        for kind, emissions in {"A": content.gridded, "P": content.separate}.items():
+            for sector in emissions.sectors:
+                rates = emissions.of_sector(sector).rates(hours, summed=True)
+                for pollutant in content.mechanism.species:
+                    for layer in range(self.grid.layers if kind == "A" else 1):
+                        if (patch := rates(pollutant, layer)) is not None:
+                            at = (
+                                [(content.items[n].lon, content.items[n].lat) for n in patch.cells]
+                                if kind == "P"
+                                else None
+                            )
+                            lon, lat = np.reshape(at, (-1, 2)).T if at is not None else self.grid.locate(patch.cells)
+                            codes = {
+                                "country": country or _NO_COUNTRY,
+                                "sector": sector,
+                                "type": kind,
+                                "pollutant": pollutant,
+                            }
+                            yield pd.DataFrame(
+                                {"lon": lon.round(6), "lat": lat.round(6), **codes, "kg": patch.amounts[0] / 1000}
+                            )
+
+    @abstractmethod
+    def _store(self, path: Path, rows: pd.DataFrame, content: Content, piece: Piece) -> dict[str, float]:
+        """Write the rows, and give each pollutant's kilograms as read back."""
+
+
+class CamsRegFormat(_ByCountry):
+    """CAMS-REG's semicolon text, with point sources"""
+
+    default_name, cell_deg, separate_points = "{job}.csv", (0.1, 0.05), True
+
+    def _store(self, path: Path, rows: pd.DataFrame, content: Content, piece: Piece) -> dict[str, float]:
+        pollutants = list(dict.fromkeys([*_CAMS_COLUMNS, *content.mechanism.species]))
+        wide = (
+            rows.pivot(index=_KEYS, columns="pollutant", values="kg")
+            .reindex(columns=pollutants)
+            .fillna(0)
+            .reset_index()
+        )
+        iso3 = {code: max(sorted(country_spellings(code)), key=len) for code in wide["country"].unique()}
+        wide = wide.assign(country=wide["country"].map(iso3))
+        wide.insert(3, "year", self.order.year)
+        names = [_CAMS_NAMES.get(name, name) for name in pollutants]
+        header = ["Lon_rounded", "Lat_rounded", "ISO3", "Year", "GNFR_Sector", "SourceType", *names]
+        wide.to_csv(path, sep=";", index=False, header=header, float_format="%.12g")
+        return dict(zip(pollutants, pd.read_csv(path, sep=";", usecols=names)[names].sum(), strict=True))
+
+
+class EmepFormat(_ByCountry):
+    """EMEP's 0.1 degree GNFR grid as text"""
+
+    default_name, cell_deg = "{job}.txt", (0.1, 0.1)
+
+    def _store(self, path: Path, rows: pd.DataFrame, content: Content, piece: Piece) -> dict[str, float]:
+        sectors = {name[0]: f"N14 {name}" for name in _EMEP_SECTORS}
+        columns = {"ISO2": rows["country"], "YEAR": self.order.year, "SECTOR": rows["sector"].map(sectors)}
+        columns |= {"POLLUTANT": rows["pollutant"], "LONGITUDE": rows["lon"], "LATITUDE": rows["lat"]}
+        columns |= {"UNIT": "Mg", "EMISSION": rows["kg"] / 1000}
+        notes = list(self.provenance(content, piece).items())
+        comments = [
+            f"# {key}: {text!r}" for key, text in notes if key.endswith(("version", "inventory", "release", "settings"))
+        ]
+        path.write_text("\n".join([*comments, "# Format: " + ";".join(columns), ""]), encoding="utf-8")
+        pd.DataFrame(columns).to_csv(path, sep=";", index=False, header=False, mode="a", float_format="%.12g")
+        kg: dict[str, float] = defaultdict(float)
+        for row in pd.read_csv(path, sep=";", skiprows=len(comments)).groupby("POLLUTANT")["EMISSION"].sum().items():
+            kg[row[0]] += 1000 * row[1]
+        return kg

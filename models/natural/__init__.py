@@ -1,0 +1,1 @@
+"""Natural sources, whose hourly flux follows the weather."""

@@ -1,0 +1,96 @@
+"""Natural sources as an emitter. A flux is a sum of terms, each a map times a series per weather site."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from emisbase.models.arrays import Floats, Hours, Ints
+from emisbase.models.emissions import Account, Patch, Rates, species_per_kg
+
+
+class Day(NamedTuple):
+    """`now` is (hour, site) and `before` (day, site): the daily means up to and with this one, NaN where unknown."""
+
+    hours: Hours
+    site: Ints
+    lon: Floats
+    lat: Floats
+    now: Mapping[str, Floats]
+    before: Mapping[str, Floats]
+
+    @property
+    def month(self) -> int:
+        return int(self.hours[0].astype("M8[M]").astype(int) % 12)
+
+
+class Term(NamedTuple):
+    """Their product is in kg per square metre and hour."""
+
+    category: str
+    by_cell: Floats
+    by_hour_and_site: Floats
+
+
+@dataclass(frozen=True)
+class Model:
+    cells: Ints
+    area_m2: Floats
+    days: Callable[[Hours], Iterable[Day]]
+    terms: Callable[[Day], Iterator[Term]]
+
+    def kg(self, hours: Hours, summed: bool) -> dict[str, Floats]:
+        """By category, as (hour, cell), or (1, cell) if summed."""
+        found: dict[str, Floats] = defaultdict(lambda: np.zeros((1 if summed else len(hours), len(self.cells))))
+        for day in self.days(hours):
+            rows = slice(None) if summed else np.searchsorted(hours, day.hours)
+            for category, by_cell, series in self.terms(day):
+                found[category][rows] += (series.sum(axis=0, keepdims=True) if summed else series)[
+                    :, day.site
+                ] * by_cell
+        return {category: flux * self.area_m2 for category, flux in found.items()}
+
+
+class NaturalSources:
+    """One account per output: a category, and the matrix (cell, grid cell) that remaps it."""
+
+    def __init__(
+        self,
+        model: Model,
+        outputs: Sequence[tuple[str, sparse.csr_array]],
+        accounts: Sequence[Account],
+        layer_shares: Floats,
+    ) -> None:
+        self._model, self._outputs, self.accounts, self._layer_shares = model, outputs, accounts, layer_shares
+        self._per_kg = species_per_kg(accounts)
+        self._cells = np.unique(np.concatenate([np.zeros(0, np.int64), *(matrix.indices for _, matrix in outputs)]))
+
+    def of_sector(self, sector: str) -> NaturalSources:
+        rows = [row for row, account in enumerate(self.accounts) if account.sector == sector]
+        outputs, accounts = [self._outputs[row] for row in rows], [self.accounts[row] for row in rows]
+        return NaturalSources(self._model, outputs, accounts, self._layer_shares[rows])
+
+    def _on_grid(self, hours: Hours, summed: bool) -> Floats:
+        kg = self._model.kg(hours, summed)
+        return np.array([(kg[category] @ matrix)[:, self._cells] for category, matrix in self._outputs])
+
+    def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
+        return self._on_grid(hours, True).sum(axis=(1, 2)) if self.accounts else np.zeros(0)
+
+    def rates(self, hours: Hours, summed: bool = False) -> Rates:
+        kg = self._on_grid(hours, summed)
+
+        def patch(species: str, layer: int) -> Patch | None:
+            if (
+                species not in self._per_kg
+                or not (per_kg := self._per_kg[species] * self._layer_shares[:, layer]).any()
+            ):
+                return None
+            return Patch(self._cells, np.tensordot(per_kg, kg, 1))
+
+        return patch

@@ -1,0 +1,13 @@
+-- Reads `estimate` and `inventory`. Gives pairs of files that both emit in one sector, place and pollutant, where
+-- nothing says which should count.
+WITH present AS MATERIALIZED (
+    SELECT DISTINCT estimate.dataset_id, estimate.file, gnfr, category, pollutant, gridded, box,
+        coalesce(country, left(calendar, 2), lineage[cardinality(lineage)], '') AS place
+    FROM estimate LEFT JOIN inventory USING (dataset_id)
+    WHERE CASE WHEN gridded THEN NOT (added OR ranked) ELSE relation IN ('within', 'scale') END
+)
+SELECT DISTINCT a.file, b.file AS other_file, b.gridded
+FROM present AS a JOIN present AS b USING (gnfr, pollutant, place)
+WHERE a.gridded AND (NOT b.gridded OR (a.dataset_id < b.dataset_id AND a.box && b.box
+    AND (a.category IS NOT DISTINCT FROM b.category OR NOT a.box ~= b.box)))
+ORDER BY 1, 2;

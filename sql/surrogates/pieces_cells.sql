@@ -1,0 +1,9 @@
+-- Reads the lattice and its split. Fills `piece` with the pieces near the grid, each in place of a part.
+INSERT INTO piece (part_id, amount, geom)
+SELECT number, cache.true_area(bit), bit
+FROM (
+    SELECT coalesce(cut.number, near.cell) AS number, (ST_Dump(coalesce(cut.geom, near.box))).geom AS bit
+    FROM (SELECT DISTINCT ON (cell) cell, box FROM unnest(%(reach)s::geometry[]) AS reach, cache.cells_near(reach)) AS near
+    LEFT JOIN (SELECT * FROM cache.cell_piece WHERE split_id = %(split)s) AS cut USING (cell)
+) AS bits
+WHERE ST_Area(bit) > 0;
