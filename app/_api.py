@@ -12,6 +12,7 @@ from emisbase._starter import write_starter
 from emisbase.db.queries import read_frame
 from emisbase.db.schema import open_database
 from emisbase.etl.project import read_project
+from emisbase.flows.load import check_project
 from emisbase.flows.load import load as load_step
 from emisbase.models.errors import EmisbaseError, InputError
 
@@ -55,7 +56,7 @@ def check(project: PathName = ".") -> None:
     """Raise InputError if anything is wrong with a project file, its inputs or its jobs. Nothing is stored."""
     settings = read_project(Path(project))
     with open_database() as db:
-        load_step(db, settings, list(settings.jobs), keep=False)
+        check_project(db, settings)
 
 
 def load(project: PathName = ".") -> int:
@@ -65,7 +66,7 @@ def load(project: PathName = ".") -> int:
         return load_step(db, settings).number
 
 
-def run(project: PathName = ".", jobs: str | Sequence[str] = (), **changes: Any) -> list[Run]:
+def run(project: PathName = ".", jobs: str | Sequence[str] = (), *, again: bool = False, **changes: Any) -> list[Run]:
     """Load a project if needed, and export jobs (default: all). Keywords such as `start` replace the jobs' own."""
     from emisbase.flows.export import export
 
@@ -74,10 +75,11 @@ def run(project: PathName = ".", jobs: str | Sequence[str] = (), **changes: Any)
         settings.job(name).name for name in dict.fromkeys([jobs] if isinstance(jobs, str) else jobs or settings.jobs)
     ]
     with open_database() as db:
-        release = load_step(db, settings, names)
-        loaded = [text for level, text in release.notes if level == "warning"]
-        exported = [export(db, settings, release, name) for name in names]
-    return [Run(done.run_id, done.job, release.number, done.paths, loaded + done.warnings) for done in exported]
+        pinned = names and all(settings.job(name).settings.release for name in names)
+        release = None if pinned else load_step(db, settings, names)
+        loaded = [text for level, text in (release.notes if release else ()) if level == "warning"]
+        exported = [export(db, settings, release, name, again) for name in names]
+    return [Run(done.run_id, done.job, done.release, done.paths, loaded + done.warnings) for done in exported]
 
 
 def query(statement: str, /, **parameters: Any) -> pd.DataFrame:

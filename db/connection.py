@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, urlencode
@@ -113,6 +113,16 @@ class Database:
         )
         with self.connection.cursor().copy(statement) as copy:
             for row in rows.astype(object).where(rows.notna(), None).itertuples(index=False, name=None):
+                copy.write_row(row)
+
+    def copy_binary(self, table: str, types: Mapping[str, str], rows: Iterable[Sequence[object]]) -> None:
+        """Bulk-load rows with long arrays. These are given as pg_arrays packs them, under the type bytea."""
+        statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
+            sql.Identifier(*table.split(".")), sql.SQL(", ").join(map(sql.Identifier, types))
+        )
+        with self.connection.cursor().copy(statement) as copy:
+            copy.set_types(list(types.values()))
+            for row in rows:
                 copy.write_row(row)
 
     @property

@@ -38,13 +38,19 @@ def _table(key: str | None) -> sql.Identifier:
 
 def store_fields(db: Database, dataset: int, fields: Iterable[Field], key: str | None = None) -> None:
     """With `key`, they are a natural source's annual mass."""
-    columns = sql.SQL(", ").join(map(sql.Identifier, ["dataset_id", "line", *Field._fields, *["key"][: bool(key)]]))
-    statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(_table(key), columns)
-    with db.connection.cursor().copy(statement) as copy:
-        copy.set_types(["int4", "int4", *_TYPES, *["text"][: bool(key)]])
-        for line, field in enumerate(fields):
-            arrays = to_binary(field.cells, INT), to_binary(field.amounts, DOUBLE)
-            copy.write_row((dataset, line, *field[:-2], *arrays, *([key] if key else [])))
+    types = {"dataset_id": "int4", "line": "int4", **dict(zip(Field._fields, _TYPES, strict=True))}
+    rows = (
+        (
+            dataset,
+            line,
+            *field[:-2],
+            to_binary(field.cells, INT),
+            to_binary(field.amounts, DOUBLE),
+            *([key] if key else []),
+        )
+        for line, field in enumerate(fields)
+    )
+    db.copy_binary("core.natural_field" if key else "input.field", types | {"key": "text"} if key else types, rows)
 
 
 def read_fields(db: Database, dataset: int, key: str | None = None) -> Iterator[Field]:

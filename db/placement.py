@@ -39,7 +39,8 @@ class Selection:
 class Placement:
     """Each list and array has one entry per portion, or per portion and height where its shapes have several.
 
-    A portion's map is `spread_kg @ shapes`, unless it is one of `facilities`. `bands` are its own heights, if any.
+    A portion's map is `spread_kg @ shapes`, unless it is one of `facilities`. `bands` are its own heights, if any,
+    and `parts` gives the part of each row of `shapes`.
     `whole_kg` is the mass of each sector and pollutant before any selection. Road links and gridded
     datasets are placed elsewhere.
     """
@@ -53,6 +54,7 @@ class Placement:
     facilities: dict[int, Any]
     on_links: list[Any]
     on_cells: list[Any]
+    parts: list[int]
     urban_share: Floats
     whole_kg: dict[tuple[str, str], float]
 
@@ -128,6 +130,7 @@ def place(db: Database, release: Release, grid: Grid, selection: Selection, jour
         {entry: row for entry, row in points.items() if row.cell >= 0},
         [row for row in elsewhere if row.on_links],
         [row for row in elsewhere if row.on_cells],
+        [part for _, part in amounts.rows],
         _urban_share(proxies, amounts),
         {(sector, pollutant): kg for sector, pollutant, kg in wholes},
     )

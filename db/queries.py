@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+_AS_READER = (
+    "SELECT set_config('role', rolname, true) FROM pg_roles WHERE rolname = 'emisbase_reader' "
+    "AND pg_has_role(oid, 'MEMBER') AND has_schema_privilege(oid, 'report', 'USAGE')"
+)
+
+
 @contextmanager
 def read_only(
     db: Database, statement: str, parameters: Mapping[str, Any] | None = None
@@ -23,6 +29,7 @@ def read_only(
     try:
         with db.transaction(keep=False):
             db.run("SET TRANSACTION READ ONLY; SET LOCAL search_path = report, public")
+            db.run(_AS_READER)
             # A prepared statement cannot hold a second one that ends the transaction.
             yield db.connection.execute(statement.encode(), parameters or None, prepare=True)
     except psycopg.errors.ReadOnlySqlTransaction as error:

@@ -66,6 +66,9 @@ def make_sources(db: Database, release: Release, journal: Journal) -> None:
             f"Facilities were scaled down to {len(scaled) - _MOST_WARNINGS} more totals; see report.set_aside."
         )
     db.run(script("annual/sources"))
+
+
+def store_sources(db: Database, release: Release, journal: Journal) -> None:
     if inverted := db.rows(script("annual/coarse")):
         places = some(f"{row.pool} (by {mass_in_words(row.fine_kg - row.pm10_kg)})" for row in inverted)
         journal.warn(f"PM2.5 exceeds PM10 in {places}; coarse mass is zero there.")
@@ -139,9 +142,9 @@ def _warn_of_overlaps(db: Database, journal: Journal) -> None:
         journal.warn(f"{row.file}: links outside all regions stand alone, beside the totals.")
 
 
-def replace_inside_areas(db: Database, release: Release, journal: Journal) -> None:
-    """Take out of the totals what their proxies put where bottom-up sources replace them."""
-    if db.value("SELECT count(*) FROM new_portion WHERE replaced"):
+def change_inside_areas(db: Database, release: Release, journal: Journal) -> None:
+    """Take out of the totals what their proxies put where bottom-up sources replace them, and scale scenarios."""
+    if db.value("SELECT count(*) FROM new_portion WHERE replaced OR factor <> 1"):
         surrogates = prepare_surrogates(db, release, needed_proxies(db, release), WORLD, None, journal)
         allocate(db, release, Selection(), surrogates)
         db.run(script("annual/replace"), **release.parameters)

@@ -8,6 +8,7 @@ from pathlib import Path
 from emisbase.db.connection import Database, content_key
 from emisbase.db.fields import store_fields
 from emisbase.etl import builtin
+from emisbase.etl.downloads import fetched, is_url
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.kinds import KINDS
 from emisbase.etl.paths import digest, find_file, find_files, shown
@@ -40,7 +41,7 @@ def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
         for pattern in stated.path:
             with problems.collecting(project.path.name):
                 others = [digest(find_file(project.folder, other)) for other in stated.other_paths()]
-                for path in find_files(project.folder, pattern):
+                for path in [fetched(pattern, stated)] if is_url(pattern) else find_files(project.folder, pattern):
                     name, settings = shown(path, project.folder), stated.in_project(path, project.inventory.year, grids)
                     extra = project.inventory.extra_pollutants
                     # A gridded file's name may say what it holds.
@@ -48,6 +49,8 @@ def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
                     key = content_key(
                         READER_VERSION, builtin.edition(), _options(settings), extra, telling, digest(path), others
                     )
+                    if stated.sha256 and not is_url(pattern):
+                        raise BadValue(f"`sha256` is for a URL, and {name} is a file", "Remove it.")
                     if key in datasets:
                         raise BadValue(f"{name} has the content and options of {datasets[key].name}", "List it once.")
                     datasets[key] = Dataset(key, path, name, settings)
@@ -55,7 +58,7 @@ def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
 
 
 def _options(settings: InputSettings) -> dict[str, object]:
-    return settings.model_dump(mode="json", exclude={"path"}, exclude_defaults=True)
+    return settings.model_dump(mode="json", exclude={"path", "sha256", "timeout_s", "retries"}, exclude_defaults=True)
 
 
 def store_dataset(db: Database, project: Project, dataset: Dataset, journal: Journal) -> int:

@@ -43,6 +43,9 @@ class InputSettings(Settings):
     sheet: str | None = None
     layer: str | None = None
     crs: str | int | None = None
+    sha256: str | None = Field(default=None, pattern="^[0-9a-fA-F]{64}$")
+    timeout_s: float = Field(default=60, gt=0)
+    retries: int = Field(default=3, ge=0, le=20)
 
     def other_paths(self) -> list[str]:
         """Further files whose content the dataset depends on."""

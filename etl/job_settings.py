@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from datetime import UTC, date, datetime
+import re
+from datetime import UTC, date, datetime, timedelta
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from emisbase.etl.scenario_settings import Schedule
 from emisbase.etl.settings import OneOrMore, Settings
 from emisbase.etl.weather.settings import WeatherChoice
 
@@ -14,6 +16,8 @@ MOST_HOURS = 100_000
 
 
 def _date_or_text(value: object) -> object:
+    if isinstance(value, str) and (rolling := re.fullmatch(r"today(?:\s*([+-]\s*\d{1,3}))?", value)):
+        return datetime.now(UTC).date() + timedelta(days=int((rolling[1] or "0").replace(" ", "")))
     if not isinstance(value, str | date):
         raise ValueError("Write a time such as 2019-07-15T00:00:00Z")
     return value
@@ -36,6 +40,9 @@ class JobSettings(Settings):
     format: str
     output: str | None = None
     mechanism: str | None = None
+    release: int | None = Field(default=None, ge=1, lt=2**31)
+    scenario: str | None = None
+    schedule: Schedule | None = None
     weather: WeatherChoice | None = None
     sectors: OneOrMore[str] | None = None
     categories: OneOrMore[str] | None = None

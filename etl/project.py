@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,6 +16,7 @@ from emisbase.etl.domains import read_domain
 from emisbase.etl.input_settings import InputSettings
 from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.kinds import KINDS
+from emisbase.etl.scenario_settings import Scenario, UpdateSettings
 from emisbase.etl.settings import Settings, validated
 from emisbase.etl.weather.settings import WeatherChoice
 from emisbase.models.errors import BadValue, InputError, Problem, Problems, did_you_mean
@@ -41,6 +42,8 @@ class _Sections(Settings):
     input: list[dict[str, Any]] = Field(default=[])
     grid: dict[str, dict[str, Any]] = Field(default={})
     job: dict[str, dict[str, Any]] = Field(default={})
+    scenario: dict[str, dict[str, Any]] = Field(default={})
+    update: dict[str, Any] = Field(default={})
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,23 @@ class Project:
     inputs: list[InputSettings]
     grids: dict[str, Domain]
     jobs: dict[str, Job]
+    scenarios: dict[str, Scenario] = field(default_factory=dict)
+    update: UpdateSettings = field(default_factory=UpdateSettings)
+
+    @property
+    def updated_jobs(self) -> list[str]:
+        """The jobs that follow the current release."""
+        if self.update.jobs is not None:
+            return [self.job(name).name for name in self.update.jobs]
+        return [name for name, job in self.jobs.items() if not job.settings.release]
+
+    def recast(self, name: str | None, settings: Mapping[str, Any]) -> tuple[Project, str]:
+        """The project with one job, by default the first, that keeps only its grid and its choice of sources."""
+        if not self.jobs:
+            raise InputError(Problem(self.path.name, "there is no job to take a grid from", "Add a [job.NAME]."))
+        job = self.job(name or next(iter(self.jobs)))
+        kept = job.settings.model_dump(exclude={"start", "hours", "mechanism", "output", "file_per_sector"})
+        return replace(self, jobs={job.name: _job(job.name, kept | dict(settings), self.path.name)}), job.name
 
     @property
     def folder(self) -> Path:
@@ -75,7 +95,7 @@ def read_project(path: Path, job_changes: Mapping[str, Any] | None = None) -> Pr
     path = (path / FILE_NAME if path.is_dir() else path).resolve()
     file, problems = path.name, Problems()
     sections = validated(_Sections, _read_toml(path), file, "the file")
-    inputs, grids, jobs = [], {}, {}
+    inputs, grids, jobs, scenarios = [], {}, {}, {}
     with problems.collecting(file):
         inventory = validated(InventorySettings, sections.inventory, file, "[inventory]")
     for number, values in enumerate(sections.input, 1):
@@ -89,8 +109,13 @@ def read_project(path: Path, job_changes: Mapping[str, Any] | None = None) -> Pr
             jobs[name] = _job(name, {**values, **(job_changes or {})}, file)
             if (grid := jobs[name].settings.grid) not in sections.grid:
                 raise BadValue(f"[job.{name}] names the unknown grid '{grid}'", did_you_mean(grid, sections.grid))
+    for name, values in sections.scenario.items():
+        with problems.collecting(file):
+            scenarios[name] = validated(Scenario, values, file, f"[scenario.{name}]")
+    with problems.collecting(file):
+        update = validated(UpdateSettings, sections.update, file, "[update]")
     problems.raise_if_any()
-    return Project(path, inventory, inputs, grids, jobs)
+    return Project(path, inventory, inputs, grids, jobs, scenarios, update)
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
@@ -133,5 +158,5 @@ def _job(name: str, values: Mapping[str, Any], file: str) -> Job:
     shared = {key: value for key, value in values.items() if key in JobSettings.model_fields}
     options = {key: value for key, value in values.items() if key not in shared}
     # A misspelt key is reported as such, and not only as the absence of the right one.
-    lacking = any(field.is_required() and key not in shared for key, field in JobSettings.model_fields.items())
+    lacking = any(item.is_required() and key not in shared for key, item in JobSettings.model_fields.items())
     return Job(name, validated(JobSettings, values if lacking else shared, file, f"[job.{name}]"), options)

@@ -1,9 +1,9 @@
-"""A load: from a project to a release, in the caller's transaction."""
+"""A load: from a project to a release that is not yet published, in the caller's transaction."""
 
 from __future__ import annotations
 
 from emisbase.db.connection import Database, content_key
-from emisbase.db.releases import Release, current_release, follow_renamed_files, make_current
+from emisbase.db.releases import Release, current_release, follow_renamed_files, keep_notes, latest_release
 from emisbase.etl.datasets import list_datasets, store_dataset, store_sectors
 from emisbase.etl.project import Project
 from emisbase.models.errors import Problems
@@ -11,16 +11,16 @@ from emisbase.models.journal import Journal
 
 
 def load_release(db: Database, project: Project, journal: Journal) -> tuple[Release, bool]:
-    """The inventory's current release after the load, and whether it is new."""
+    """The release that holds the project's inputs, and whether it is new. An old one is the current or the latest."""
     problems = Problems()
     datasets = list_datasets(project, problems)
     inventory = project.inventory
     key = content_key(inventory.model_dump(), sorted(dataset.key for dataset in datasets))
-    current = current_release(db, inventory.name)
-    if current and current.key == key and not problems.found:
-        follow_renamed_files(db, current, {dataset.key: dataset.name for dataset in datasets})
-        journal.extend(entry for entry in current.notes if entry[0] == "warning")
-        return current, False
+    for known in (current_release(db, inventory.name), latest_release(db, inventory.name)):
+        if known and known.key == key and not problems.found:
+            follow_renamed_files(db, known, {dataset.key: dataset.name for dataset in datasets})
+            journal.extend(entry for entry in known.notes if entry[0] == "warning")
+            return known, False
     store_sectors(db)
     stored = {}
     for dataset in datasets:
@@ -28,7 +28,9 @@ def load_release(db: Database, project: Project, journal: Journal) -> tuple[Rele
             stored[store_dataset(db, project, dataset, journal)] = dataset
     problems.raise_if_any()
     # Imported here, so that a run with nothing to load starts sooner.
-    from emisbase.etl.building import build_release
+    from emisbase.etl.building import Recipe, build_release
+    from emisbase.etl.geography import store_geography
 
-    release = build_release(db, project, key, stored, journal)
-    return make_current(db, release, journal), True
+    files = [(number, dataset.name, dataset.builtin) for number, dataset in stored.items()]
+    recipe = Recipe(inventory, project.path, key, files, store_geography(db, stored, journal))
+    return keep_notes(db, build_release(db, recipe, journal), journal), True

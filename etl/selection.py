@@ -12,13 +12,16 @@ from emisbase.etl.input_settings import InputFile, InputSettings
 from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.paths import find_file
 from emisbase.etl.project import Project
+from emisbase.etl.scenario_settings import Rule
 from emisbase.models.errors import BadValue, did_you_mean
 from emisbase.models.journal import Journal
 from emisbase.models.pollutants import pollutant_name
 from emisbase.models.road.factors import COLD, HOT, RESUSPENSION, WEAR
 
 
-def read_selection(db: Database, project: Project, release: Release, job: JobSettings, only_links: bool) -> Selection:
+def read_selection(
+    db: Database, project: Project, release: Release, job: JobSettings | Rule, only_links: bool
+) -> Selection:
     extra = project.inventory.extra_pollutants
     return Selection(
         job.sectors and [sector_tree().code(text) for text in job.sectors],

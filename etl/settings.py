@@ -39,6 +39,9 @@ def _path_in(values: Any, location: tuple[int | str, ...], missing: bool) -> lis
         if isinstance(values, Mapping) and key in values:
             path.append(key)
             values = values[key]
+        elif isinstance(values, list) and isinstance(key, int) and isinstance(values[key], Mapping):
+            path.append(key + 1)
+            values = values[key]
     return [*path, location[-1]] if missing else path
 
 

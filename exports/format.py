@@ -15,6 +15,7 @@ from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.settings import Settings
 from emisbase.exports import naming
 from emisbase.models.arrays import Hours
+from emisbase.models.clock import hours_in_year
 from emisbase.models.emissions import Emissions
 from emisbase.models.errors import BadValue
 from emisbase.models.grid import Domain
@@ -79,6 +80,7 @@ class Format(ABC, Generic[Options]):
     separate_points = False
     whole_links = False
     by_country = False
+    in_database = False
     layered = True
 
     def __init__(self, order: Order, options: Options, journal: Journal) -> None:
@@ -133,3 +135,19 @@ class Format(ABC, Generic[Options]):
     def provenance(self, content: Content, piece: Piece) -> dict[str, str]:
         extra = {"mechanism": content.mechanism.description, **({"sector": piece.sector} if piece.sector else {})}
         return {f"emisbase_{name}": text for name, text in {**self.order.provenance, **extra}.items()}
+
+
+class WholeYear(Format[Settings]):
+    """A format for the pollutants of the inventory's year, with no layers."""
+
+    options_type, layered = Settings, False
+
+    def job_hours(self) -> Hours:
+        if self.order.settings.start or self.order.settings.hours:
+            raise BadValue("this format holds the inventory's whole year", "Remove `start` and `hours`.")
+        return np.datetime64(f"{self.order.year}-01-01T00", "h") + np.arange(hours_in_year(self.order.year))
+
+    def adapt(self, mechanism: Mechanism) -> Mechanism:
+        if mechanism.name:
+            raise BadValue("this format holds pollutants, not species", "Leave `mechanism` out.")
+        return mechanism

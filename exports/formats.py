@@ -7,6 +7,7 @@ from typing import Any
 from emisbase.exports.cf import CfFormat
 from emisbase.exports.chimere import ChimereFormat
 from emisbase.exports.cmaq import CmaqFormat
+from emisbase.exports.database import DatabaseFormat
 from emisbase.exports.format import Format
 from emisbase.exports.links import LinksFormat, RlineFormat
 from emisbase.exports.monarch import MonarchFormat
@@ -27,4 +28,5 @@ FORMATS: dict[str, type[Format[Any]]] = {
     "geopackage": GeoPackageTotals,
     "cams-reg": CamsRegFormat,
     "emep": EmepFormat,
+    "database": DatabaseFormat,
 }

@@ -19,9 +19,12 @@ _COORDINATES = (("lon", "lat"), ("XLONG", "XLAT"), ("x", "y"))
 
 
 def plot_file(path: Path, variable: str | None, output: Path) -> None:
-    """Draw one variable of a NetCDF or GeoPackage output, summed over the layers and averaged over time."""
+    """Draw one variable of an output, summed over the layers and averaged over time."""
     figure = Figure(figsize=(7.5, 7), dpi=130, layout="constrained")
-    (_draw_features if path.suffix == ".gpkg" else _draw_field)(figure.subplots(), path, variable)
+    if not path.is_file():
+        raise InputError(Problem(str(path), "there is no such file", "Name an output file."))
+    by_ending = {".gpkg": _draw_features, ".tif": _draw_bands, ".csv": _draw_text, ".txt": _draw_text}
+    by_ending.get(path.suffix, _draw_field)(figure.subplots(), path, variable)
     with finished(output) as unfinished:
         figure.savefig(unfinished, format="png")
 
@@ -29,8 +32,6 @@ def plot_file(path: Path, variable: str | None, output: Path) -> None:
 def _draw_features(axes: Any, path: Path, variable: str | None) -> None:
     import geopandas as gpd
 
-    if not path.exists():
-        raise InputError(Problem(str(path), "there is no such file", "Name an output file."))
     frame = gpd.read_file(path)
     amounts = [name for name in frame.select_dtypes(float) if name != "length_km"]
     name = next((name for name in amounts if variable in (None, name) or name.startswith(f"{variable}_")), None)
@@ -44,6 +45,59 @@ def _draw_features(axes: Any, path: Path, variable: str | None) -> None:
     legend = {"label": name, "shrink": 0.7, "extend": "min"}
     frame.plot(name, ax=axes, cmap="inferno_r", norm=LogNorm(top / 300, top), legend=True, legend_kwds=legend, **style)
     axes.set(xlabel="longitude", ylabel="latitude")
+    axes.set_title(path.name, parse_math=False)
+
+
+def _chosen(path: Path, variable: str | None, names: list[str]) -> str:
+    name = next((name for name in names if variable is None or name.upper().startswith(variable.upper())), None)
+    if name is None:
+        raise InputError(Problem(str(path), f"there is no variable '{variable}'", did_you_mean(variable or "", names)))
+    return variable if variable in names else name
+
+
+def _draw_bands(axes: Any, path: Path, variable: str | None) -> None:
+    import rasterio
+
+    with rasterio.open(path) as raster:
+        names = [text or str(number) for number, text in enumerate(raster.descriptions, 1)]
+        band = names.index(name := _chosen(path, variable, names))
+        cols, rows = np.meshgrid(np.arange(1.0, raster.width + 1), np.arange(1.0, raster.height + 1))
+        draw_map(axes, cols, rows, False, raster.read(band + 1)[::-1], raster.units[band] or "")
+    axes.set_title(f"{path.name}: {name}", parse_math=False)
+
+
+def _draw_text(axes: Any, path: Path, variable: str | None) -> None:
+    """The formats cams-reg and emep, or a source file of stock R-LINE."""
+    import pandas as pd
+    from matplotlib.collections import LineCollection
+
+    with path.open(encoding="utf-8", errors="replace") as file:
+        start = [file.readline() for _ in range(5)]
+    if "g/m/s" in start[0]:
+        x0, y0, x1, y1, rate = np.loadtxt(path, skiprows=3, usecols=(1, 2, 4, 5, 10), ndmin=2).T
+        drawn = axes.add_collection(
+            LineCollection(list(np.transpose([[x0, y0], [x1, y1]], (2, 0, 1))), array=rate, cmap="inferno_r")
+        )
+        axes.autoscale()
+        unit = start[0].strip()
+    else:
+        if start[-1].startswith("# Format"):
+            long = pd.read_csv(path, sep=";", skiprows=4)
+            rows, unit = long.pivot_table("EMISSION", ["LONGITUDE", "LATITUDE"], "POLLUTANT", "sum"), "t"
+        elif start[0].startswith("Lon_rounded"):
+            rows, unit = (
+                pd.read_csv(path, sep=";")
+                .drop(columns="Year")
+                .groupby(["Lon_rounded", "Lat_rounded"])
+                .sum(numeric_only=True),
+                "kg",
+            )
+        else:
+            raise InputError(Problem(str(path), "it holds no places to draw", "Name another output file."))
+        name = _chosen(path, variable, list(rows.columns[rows.sum() > 0]))
+        values, unit = rows[name][rows[name] > 0], f"{name}, {unit} a year"
+        drawn = axes.scatter(*zip(*values.index, strict=True), c=values, s=6, marker="s", cmap="YlOrRd", norm=LogNorm())
+    axes.figure.colorbar(drawn, ax=axes, shrink=0.7, label=unit)
     axes.set_title(path.name, parse_math=False)
 
 

@@ -10,16 +10,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from emisbase.etl.settings import Settings
 from emisbase.exports.atomic import finished
-from emisbase.exports.format import Content, Format, Piece
+from emisbase.exports.format import Content, Piece, WholeYear
 from emisbase.models.arrays import Hours
-from emisbase.models.clock import hours_in_year
 from emisbase.models.countries import country_spellings
 from emisbase.models.emissions import Emissions
 from emisbase.models.errors import BadValue
 from emisbase.models.ledger import Ledger
-from emisbase.models.mechanism import Mechanism
 
 _EMEP_SECTORS = (
     "A_PublicPower B_Industry C_OtherStationaryComb D_Fugitive E_Solvents F_RoadTransport G_Shipping H_Aviation "
@@ -31,15 +28,9 @@ _KEYS = ["lon", "lat", "country", "sector", "type"]
 _NO_COUNTRY = "XXX"
 
 
-class _ByCountry(Format[Settings]):
-    options_type = Settings
-    by_country, layered = True, False
+class _ByCountry(WholeYear):
+    by_country = True
     cell_deg: tuple[float, float]
-
-    def job_hours(self) -> Hours:
-        if self.order.settings.start or self.order.settings.hours:
-            raise BadValue("this format holds the inventory's whole year", "Remove `start` and `hours`.")
-        return np.datetime64(f"{self.order.year}-01-01T00", "h") + np.arange(hours_in_year(self.order.year))
 
     def check(self) -> None:
         grid, (dx, dy) = self.grid, self.cell_deg
@@ -49,11 +40,6 @@ class _ByCountry(Format[Settings]):
                 f"this format has cells of {dx} x {dy} degrees",
                 "Use a latlon grid of these, with edges on their multiples.",
             )
-
-    def adapt(self, mechanism: Mechanism) -> Mechanism:
-        if mechanism.name:
-            raise BadValue("this format holds pollutants, not species", "Leave `mechanism` out.")
-        return mechanism
 
     def write(self, piece: Piece, content: Content, ledger: Ledger) -> list[Path]:
         rows = [row for country, part in content.countries.items() for row in self._rows(country, part, piece.hours)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,43 +12,82 @@ from emisbase.db.releases import Release
 from emisbase.db.runs import record_run
 from emisbase.etl.paths import shown
 from emisbase.etl.project import Project
+from emisbase.flows.annual_maps import store_annual_maps
+from emisbase.flows.pieces import write_piece, written
 from emisbase.flows.plan import Plan, plan_job
 from emisbase.flows.prepare import prepare
 from emisbase.flows.summary import mass_table, report_left_out
-from emisbase.models.errors import some
+from emisbase.models.errors import EmisbaseError, some
 from emisbase.models.journal import Journal
 from emisbase.models.ledger import Ledger
+
+Workers = Callable[[Plan, list[int]], None]
+"""Has these pieces of a plan written elsewhere."""
 
 
 @dataclass(frozen=True)
 class Exported:
     run_id: int
     job: str
+    release: int
     paths: list[Path]
     ledger: Ledger
     warnings: list[str]
 
 
-def export(db: Database, project: Project, release: Release, job: str) -> Exported:
+def export(
+    db: Database,
+    project: Project,
+    release: Release | None,
+    job: str,
+    again: bool = False,
+    workers: Workers | None = None,
+) -> Exported:
+    """A job of several files keeps those that it already wrote, unless `again`."""
     started_at, journal, ledger = datetime.now(UTC), Journal(), Ledger()
     journal.step(f"Job {job}")
     plan = plan_job(db, project, release, job, journal)
     _note_other_years(plan, journal)
-    content = prepare(db, plan, ledger)
-    paths: dict[Path, None] = {}
-    for piece in plan.pieces:
-        written = plan.format.write(piece, content.of_sector(piece.sector) if piece.sector else content, ledger)
-        journal.step("Wrote " + some((shown(path, project.folder) for path in written), 4))
-        paths |= dict.fromkeys(written)
-    if any(profiles.adjustments for profiles in plan.profile_sets.values()):
-        for emissions in (content.gridded, content.separate):
-            ledger.book_adjustments(emissions, plan.format.hours)
+    if plan.format.in_database:
+        store_annual_maps(db, plan, ledger)
+        paths = []
+    else:
+        paths = _write_files(db, plan, ledger, again or len(plan.pieces) == 1, workers)
     report_left_out(ledger, journal)
-    run_id = record_run(db, release, job, plan.settings, list(map(str, paths)), ledger, journal, started_at)
+    run_id = record_run(db, plan.release, job, plan.settings, list(map(str, paths)), ledger, journal, started_at)
     if advice := plan.format.advice(plan.pieces):
         journal.step(advice)
-    journal.step(mass_table(ledger))
-    return Exported(run_id, job, list(paths), ledger, journal.warnings)
+    journal.step(mass_table(ledger, read_back=bool(paths)))
+    return Exported(run_id, job, plan.release.number, paths, ledger, journal.warnings)
+
+
+def is_done(db: Database, project: Project, release: Release, job: str) -> bool:
+    plan = plan_job(db, project, release, job, Journal(quiet=True))
+    query = "SELECT count(*) FROM core.run WHERE release_id = %(release)s AND job = %(job)s AND settings = %(settings)s"
+    recorded = db.value(query, job=job, settings=plan.settings, release=plan.release.id)
+    return bool(recorded) and (plan.format.in_database or all(written(db, plan, piece) for piece in plan.pieces))
+
+
+def _write_files(db: Database, plan: Plan, ledger: Ledger, again: bool, workers: Workers | None) -> list[Path]:
+    content, paths = prepare(db, plan, ledger), dict[Path, None]()
+    missing = [number for number, piece in enumerate(plan.pieces) if again or not written(db, plan, piece)]
+    if kept := len(plan.pieces) - len(missing):
+        plan.journal.step(f"{kept} of {len(plan.pieces)} files are there already, and are kept.")
+    if workers and missing:
+        workers(plan, missing)
+    for number, piece in enumerate(plan.pieces):
+        if number in missing and not workers:
+            write_piece(db, plan, content, piece)
+        if (files := written(db, plan, piece, ledger)) is None:
+            raise EmisbaseError(f"{piece.path} is gone or was changed. Workers must share the output folder.")
+        if number in missing:
+            plan.journal.step("Wrote " + some((shown(path, plan.format.order.folder) for path in files), 4))
+        paths |= dict.fromkeys(files)
+    if any(profiles.adjustments for profiles in plan.profile_sets.values()):
+        for part in (content, *content.countries.values()):
+            ledger.book_adjustments(part.gridded, plan.format.hours)
+            ledger.book_adjustments(part.separate, plan.format.hours)
+    return list(paths)
 
 
 def _note_other_years(plan: Plan, journal: Journal) -> None:

@@ -32,14 +32,19 @@ Wanted = dict[tuple[Any, ...], list[Any]]
 """Portions by sector, category, pollutant and site."""
 
 
-def remapped(db: Database, plan: Plan, portions: list[Any], ledger: Ledger) -> tuple[Maps, list[Emitter]]:
-    """The maps of the inventories, which are still to be booked as on the grid, and the natural sources."""
+def remapped(
+    db: Database, plan: Plan, portions: list[Any], ledger: Ledger
+) -> tuple[Maps, list[Emitter], dict[Any, Any]]:
+    """The maps of the inventories, which are still to be booked as on the grid, and the natural sources.
+
+    The latter come as emitters, and as annual maps by sector and pollutant.
+    """
     by_dataset: dict[int, Wanted] = defaultdict(lambda: defaultdict(list))
     for item in portions:
         by_dataset[item.dataset_id][item.sector, item.category, item.pollutant, item.site].append(item)
     datasets, grid = gridded_datasets(db, plan.release) if portions else [], plan.format.grid
     maps: dict[Field, Any] = defaultdict(int)
-    natural = []
+    natural, natural_kg = [], defaultdict[Any, Any](int)
     for row in (row for row in datasets if row.dataset_id in by_dataset):
         wanted = by_dataset[row.dataset_id]
         key = (next(iter(wanted.values()))[0].driver or {}).get("natural")
@@ -52,10 +57,11 @@ def remapped(db: Database, plan: Plan, portions: list[Any], ledger: Ledger) -> t
         for field, annual_kg in placed.items():
             if row.kind in COMPUTED:
                 ledger.balances[field.sector, field.pollutant].in_domain_kg += annual_kg.sum()
+                natural_kg[field.sector, field.pollutant] += annual_kg
             else:
                 maps[field] += annual_kg
     stacked = sparse.vstack([sparse.csr_array((0, grid.cells)), *maps.values()], "csr")
-    return Maps(list(maps), stacked, grid.locate), natural
+    return Maps(list(maps), stacked, grid.locate), natural, natural_kg
 
 
 def _check_window(plan: Plan, row: Any) -> None:

@@ -23,6 +23,7 @@ from emisbase.etl.timing import Timing
 from emisbase.etl.weather.archive import Weather
 from emisbase.exports.format import Format, Order, Piece
 from emisbase.exports.formats import FORMATS
+from emisbase.flows.releases import chosen_release
 from emisbase.models.errors import BadValue, Problems, did_you_mean
 from emisbase.models.journal import Journal
 from emisbase.models.mechanism import APPROXIMATE, Mechanism
@@ -54,15 +55,23 @@ def check_jobs(db: Database, project: Project, release: Release, jobs: Sequence[
     problems.raise_if_any()
 
 
-def plan_job(db: Database, project: Project, release: Release, name: str, journal: Journal) -> Plan:
+def plan_job(db: Database, project: Project, base: Release | None, name: str, journal: Journal) -> Plan:
+    """On the release that the job pins, else on `base`, else on the current one."""
     job = project.job(name)
+    release = chosen_release(db, project, base, job.settings.release, job.settings.scenario)
     if job.settings.format not in FORMATS:
         raise BadValue(f"unknown format '{job.settings.format}'", did_you_mean(job.settings.format, FORMATS))
     kind, domain = FORMATS[job.settings.format], project.grids[job.settings.grid]
     options = validated(kind.options_type, job.options, project.path.name, f"[job.{name}]", JobSettings.model_fields)
-    stated = job.settings.model_dump(mode="json", exclude_defaults=True) | options.model_dump(mode="json")
+    stated = job.settings.model_dump(
+        mode="json", exclude_defaults=True, exclude={"schedule", "release"}
+    ) | options.model_dump(mode="json")
     settings: dict[str, object] = {"job": stated, "grid": asdict(domain.grid)}
     provenance = {"version": version("emisbase"), "inventory": release.inventory, "release": str(release.number)}
+    if release.scenario:
+        settings["rules"] = [
+            rule.model_dump(exclude_defaults=True) for rule in project.scenarios[release.scenario].rules
+        ]
     provenance |= {"job": name, "settings": json.dumps(settings)}
     for warning in domain.warnings:
         journal.warn(warning)
@@ -76,8 +85,11 @@ def plan_job(db: Database, project: Project, release: Release, name: str, journa
     mechanism = writer.adapt(mechanism)
     _check_speciation(mechanism, used, f"{project.path.name}, [job.{name}]")
     pieces = writer.pieces(sorted({item.sector for item in used}))
-    _check_writable(pieces[0].path)
-    weather = Weather(db, release, project.folder, job.settings.weather or project.inventory.weather, journal)
+    if pieces:
+        _check_writable(pieces[0].path)
+    weather = Weather(
+        db, release, project.folder, job.settings.weather or release.settings["inventory"]["weather"], journal
+    )
     timing = Timing(db, weather, project.folder, writer.hours, journal)
     timing.check({profile for item in used for profile in item.times.values() if isinstance(profile, WeatherProfile)})
     return Plan(release, writer, selection, mechanism, sets, pieces, settings, timing, journal)

@@ -8,17 +8,28 @@ os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
 os.environ.setdefault("DO_NOT_TRACK", "1")
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from prefect import flow, get_run_logger, task
+from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 
+from emisbase.db.connection import Database
 from emisbase.db.releases import Release
 from emisbase.db.schema import open_database
 from emisbase.etl.project import read_project
-from emisbase.flows.export import export
-from emisbase.flows.load import load
+from emisbase.flows.export import export, is_done
+from emisbase.flows.load import Loaded, load_checked
+from emisbase.flows.summary import HEADINGS, mass_rows
+from emisbase.models.errors import BadValue, InputError, MassBalanceError
 from emisbase.models.journal import logging_to
+
+Changes = dict[str, Any]
 
 
 class _ToRunLogger(logging.Handler):
@@ -30,21 +41,96 @@ class _ToRunLogger(logging.Handler):
         self._logger.log(record.levelno, record.getMessage())
 
 
-@task(name="load", cache_policy=NO_CACHE)
-def load_task(project: Path, jobs: list[str]) -> Release:
-    with logging_to(_ToRunLogger()), open_database() as db:
-        return load(db, read_project(project), jobs)
+def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
+    return not isinstance(state.result(raise_on_failure=False), InputError | BadValue | MassBalanceError)
 
 
-@task(name="export", task_run_name="export {job}", cache_policy=NO_CACHE)
-def export_task(project: Path, release: Release, job: str) -> list[str]:
+RETRIED: dict[str, Any] = {
+    "retries": 3,
+    "retry_delay_seconds": [2, 30, 300],
+    "retry_condition_fn": _may_pass,
+    "cache_policy": NO_CACHE,
+}
+
+
+@contextmanager
+def _step() -> Iterator[Database]:
     with logging_to(_ToRunLogger()), open_database() as db:
-        return [str(path) for path in export(db, read_project(project), release, job).paths]
+        yield db
+
+
+@task(name="load", **RETRIED)
+def load_task(project: Path, jobs: list[str], changes: Changes, guarded: bool) -> Loaded:
+    with _step() as db:
+        settings = read_project(project, changes)
+        loaded = load_checked(db, settings, jobs, settings.update.most_change if guarded else None)
+    # Tables, unlike Markdown, show the user's names as text.
+    lines = [loaded.summary, *loaded.objections]
+    create_table_artifact([{"load": line} for line in lines], key="emisbase-load", description="The load")
+    return loaded
+
+
+@task(name="export", task_run_name="export {job}", **RETRIED)
+def export_task(
+    project: Path,
+    release: Release | None,
+    job: str,
+    changes: Changes,
+    dask_scheduler: str | None,
+    only_if_due: bool = False,
+) -> list[str]:
+    with _step() as db:
+        settings, workers = read_project(project, changes), None
+        if only_if_due and release and is_done(db, settings, release, job):
+            return []
+        if address := dask_scheduler or settings.update.dask_scheduler:
+            from emisbase.flows.dask_workers import write_on_dask
+
+            workers = partial(write_on_dask, address, settings.path, changes)
+        done = export(db, settings, release, job, workers=workers)
+    rows = [dict(zip(HEADINGS, row, strict=True)) for row in mass_rows(done.ledger)]
+    create_table_artifact(rows, key="emisbase-ledger", description=f"The ledger of run {done.run_id}")
+    return [str(path) for path in done.paths]
 
 
 @flow(name="emisbase-run")
 def run_project(project: Path = Path(), jobs: list[str] | None = None) -> list[str]:
     """Load a project if it changed, export its jobs (default: all), and give the paths of the files."""
     jobs = jobs or list(read_project(project).jobs)
-    release = load_task(project, jobs)
-    return [path for job in jobs for path in export_task(project, release, job)]
+    release = load_task(project, jobs, {}, guarded=False).current
+    return [path for job in jobs for path in export_task(project, release, job, {}, None)]
+
+
+@flow(name="emisbase-update")
+def update_project(project: Path = Path()) -> list[str]:
+    """Load what changed, publish it or hold it back, and export the jobs whose files are not up to date."""
+    jobs = read_project(project).updated_jobs
+    release = load_task(project, jobs, {}, guarded=True).current
+    return [path for job in jobs for path in export_task(project, release, job, {}, None, only_if_due=True)]
+
+
+@flow(name="emisbase-export")
+def export_job(
+    project: Path,
+    job: str,
+    start: datetime | None = None,
+    hours: int | None = None,
+    release: int | None = None,
+    scenario: str | None = None,
+    dask_scheduler: str | None = None,
+) -> list[str]:
+    """Export one job from a release that is already loaded.
+
+    Args:
+        project: The project file.
+        job: The job's name.
+        start: The first hour, in place of the job's; UTC unless it has a zone.
+        hours: How many hours, in place of the job's.
+        release: A release's number; by default the job's, or the current one.
+        scenario: A scenario's name, in place of the job's.
+        dask_scheduler: The address of a Dask scheduler whose workers share the files.
+    """
+    stated = {"start": start, "hours": hours, "release": release, "scenario": scenario}
+    return export_task(
+        project, None, job, {key: value for key, value in stated.items() if value is not None}, dask_scheduler
+    )

@@ -37,11 +37,11 @@ def prepare(db: Database, plan: Plan, ledger: Ledger) -> Content:
         return Content(plan.mechanism, Emissions([]), countries=each)
     tops_m = plan.format.grid.layer_tops_m
     placement = place(db, plan.release, plan.format.grid, plan.selection, plan.journal)
-    gridded, on_stacks, stacks = _maps(plan, placement, stacks_apart(plan, placement))
-    inventories, natural = remapped(db, plan, placement.on_cells, ledger)
+    gridded, on_stacks, stacks = placed_maps(plan, placement, stacks_apart(plan, placement))
+    inventories, natural, _ = remapped(db, plan, placement.on_cells, ledger)
     gridded = gridded.joined(inventories.by_area(placement.urban_share))
     roads, links = road_emitters(db, plan, placement, ledger)
-    _book_annual(ledger, placement, [gridded, on_stacks])
+    book_annual(ledger, placement, [gridded, on_stacks])
     _note_mass_aloft(gridded, tops_m, plan.journal)
     from_stacks = Emissions(on_stacks.emitters(plan.mechanism, (1.0,), plan.timing))
     if plan.format.whole_links:
@@ -52,13 +52,7 @@ def prepare(db: Database, plan: Plan, ledger: Ledger) -> Content:
     return Content(plan.mechanism, Emissions([*emitters, rising(plan, from_stacks, stacks)] if stacks else emitters))
 
 
-def gridded_maps(db: Database, plan: Plan) -> Maps:
-    placement = place(db, plan.release, plan.format.grid, plan.selection, Journal(quiet=True))
-    inventories = remapped(db, plan, placement.on_cells, Ledger())[0].by_area(placement.urban_share)
-    return _maps(plan, placement, set())[0].joined(inventories)
-
-
-def _maps(plan: Plan, placement: Placement, apart: set[int]) -> tuple[Maps, Maps, list[Any]]:
+def placed_maps(plan: Plan, placement: Placement, apart: set[int]) -> tuple[Maps, Maps, list[Any]]:
     """The mass on cells, and that of the portions kept `apart` on their stacks."""
     grid, count = plan.format.grid, len(placement.portions)
     merge, fields = merged_fields(
@@ -85,7 +79,7 @@ def _points(facilities: dict[int, Any], columns: list[int], shape: tuple[int, in
     return sparse.csr_array(([row.mass_kg for row in facilities.values()], (list(facilities), columns)), shape, float)
 
 
-def _book_annual(ledger: Ledger, placement: Placement, all_maps: list[Maps]) -> None:
+def book_annual(ledger: Ledger, placement: Placement, all_maps: list[Maps]) -> None:
     for portion, selected_kg, outside_kg in zip(
         placement.portions, placement.selected_kg, placement.outside_kg, strict=True
     ):

@@ -17,12 +17,13 @@ from emisbase.etl.paths import find_files, shown
 from emisbase.etl.project import Project
 from emisbase.etl.readers.measurements import read_measurements
 from emisbase.exports.profiles import write_gridded_profiles, write_profile_tables
+from emisbase.flows.annual_maps import annual_maps
 from emisbase.flows.fields import Maps
 from emisbase.flows.plan import Plan, plan_job
-from emisbase.flows.prepare import gridded_maps
 from emisbase.models.arrays import Floats
 from emisbase.models.errors import BadValue, Problems, did_you_mean
 from emisbase.models.journal import Journal
+from emisbase.models.ledger import Ledger
 from emisbase.models.temporal import Weights, YearShares
 from emisbase.models.time_profiles import AREAS, DAY_TYPES, EVERY_DAY, WEEKDAYS, TimeProfile, Variant
 from emisbase.models.weather import month_index
@@ -55,7 +56,7 @@ def export_effective(db: Database, project: Project, release: Release, job: str,
     ]
     variants = defaultdict(list)
     for region in plan.selection.regions or countries:
-        maps = gridded_maps(db, replace(plan, selection=replace(plan.selection, regions=[region])))
+        maps = annual_maps(db, replace(plan, selection=replace(plan.selection, regions=[region])), Ledger()).profiled
         for name, mass_kg, weights in _effective(plan, maps, year):
             for (role, days), values in weights.items():
                 variants[role, f"{region}_{name}"].append(
@@ -66,7 +67,7 @@ def export_effective(db: Database, project: Project, release: Release, job: str,
 
 def _per_cell(db: Database, plan: Plan, year: int) -> Iterator[tuple[str, str, Floats]]:
     day_types = {days: f"{name}_" for name, days in DAY_TYPES.items()}
-    for name, mass_kg, weights in _effective(plan, gridded_maps(db, plan), year):
+    for name, mass_kg, weights in _effective(plan, annual_maps(db, plan, Ledger()).profiled, year):
         for (role, days), values in weights.items():
             yield (
                 role,

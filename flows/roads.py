@@ -13,8 +13,10 @@ from scipy import sparse
 from emisbase.db.connection import Database
 from emisbase.db.link_emissions import read_link_emissions
 from emisbase.db.placement import Placement, link_shapes
+from emisbase.db.releases import Release
 from emisbase.etl.road.network import Links, read_links, road_datasets
 from emisbase.flows.plan import Plan
+from emisbase.models.arrays import Floats, Ints
 from emisbase.models.emissions import Emitter
 from emisbase.models.height import Band, layer_shares
 from emisbase.models.ledger import Ledger
@@ -67,7 +69,7 @@ def road_emitters(db: Database, plan: Plan, placement: Placement, ledger: Ledger
             )
             outside = selected - to_places.sum(axis=1)
             whole_links += _described(db, dataset.id, links.lines[reaching].tolist())
-        _book(db, ledger, links, routings, np.column_stack([selected, to_places.sum(axis=1), outside]))
+        _book(ledger, _annual_kg(db, plan.release, dataset.id, routings)[1], [selected, to_places.sum(axis=1), outside])
         _report(plan, links, placement, use)
         if to_places.nnz:
             emitters.append(_emitter(plan, links, routings, to_places))
@@ -134,18 +136,49 @@ def _emitter(plan: Plan, links: Links, routings: dict[str, Routing], to_places: 
     )
 
 
-def _book(db: Database, ledger: Ledger, links: Links, routings: dict[str, Routing], shares: Any) -> None:
+def _annual_kg(
+    db: Database, release: Release, dataset: int, routings: dict[str, Routing]
+) -> tuple[Ints, dict[str, Floats]]:
+    """The links' lines, and by pollutant the annual mass that a job takes of each."""
+    query = "SELECT site, lines, result.* FROM core.link_group JOIN core.road_result AS result ON id = road_result_id "
+    query += "WHERE release_id = %(release)s AND result.dataset_id = %(dataset)s"
+    groups = db.rows(query, dataset=dataset, **release.parameters)
+    (columns, kg), lines = (
+        read_link_emissions(db, groups[0]),
+        np.sort(np.concatenate([group.lines for group in groups])),
+    )
+    taken: dict[str, Floats] = defaultdict(lambda: np.zeros(len(lines)))
+    for group in groups:
+        routing, members = routings.get(group.site, {}), np.searchsorted(lines, group.lines)
+        for column, masses in zip(columns, kg[members].T, strict=True):
+            if column in routing:
+                taken[column.pollutant][members] += routing[column][0] * masses.astype(np.float64)
+    return lines, taken
+
+
+def _book(ledger: Ledger, annual_kg: dict[str, Floats], shares: Any) -> None:
     """`shares` gives each link's selected share, and the parts of that on and off the grid."""
-    (result,) = db.rows("SELECT * FROM core.road_result WHERE id = %(result)s", result=links.groups[0].road_result_id)
-    columns, kg = read_link_emissions(db, result)
-    site_of = np.array([group.site for group in links.groups])[links.group_of]
-    for site, routing in routings.items():
-        for column, masses in zip(columns, kg[site_of == site].T @ shares[site_of == site], strict=True):
-            if column in routing and masses[0]:
-                balance = ledger.balances["F", column.pollutant]
-                balance.annual_kg += routing[column][0] * masses[0]
-                balance.in_domain_kg += routing[column][0] * masses[1]
-                balance.outside_domain_kg += routing[column][0] * masses[2]
+    for pollutant, kg in annual_kg.items():
+        selected, on_grid, outside = kg @ np.column_stack(shares)
+        if selected:
+            balance = ledger.balances["F", pollutant]
+            balance.annual_kg += selected
+            balance.in_domain_kg += on_grid
+            balance.outside_domain_kg += outside
+
+
+def annual_link_maps(db: Database, plan: Plan, placement: Placement, ledger: Ledger) -> dict[tuple[str, str], Any]:
+    maps = defaultdict[tuple[str, str], Any](int)
+    for dataset in road_datasets(db, plan.release):
+        if routings := _routings(plan, [item for item in placement.on_links if item.dataset_id == dataset.id]):
+            lines, annual_kg = _annual_kg(db, plan.release, dataset.id, routings)
+            to_cells, selected, outside = link_shapes(
+                db, plan.release, plan.format.grid, plan.selection, dataset.id, lines, plan.journal
+            )
+            _book(ledger, annual_kg, [selected, to_cells.sum(axis=1), outside])
+            for pollutant, kg in annual_kg.items():
+                maps["F", pollutant] += sparse.csr_array(kg[None]) @ to_cells
+    return maps
 
 
 def _described(db: Database, dataset: int, lines: list[int]) -> list[Any]:

@@ -28,11 +28,12 @@ def mass_rows(ledger: Ledger) -> list[list[str]]:
     return [[pollutant, *map(tonnes, astuple(balance))] for pollutant, balance in by_pollutant(ledger).items()]
 
 
-def mass_table(ledger: Ledger) -> str:
+def mass_table(ledger: Ledger, read_back: bool) -> str:
     rows = [list(HEADINGS), *mass_rows(ledger)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
-    return "\n".join([*lines, f"The files were read back, and their mass balances to {FILE_TOLERANCE:g}."])
+    checked = f"The files were read back, and their mass balances to {FILE_TOLERANCE:g}."
+    return "\n".join([*lines, checked] if read_back else lines)
 
 
 def report_left_out(ledger: Ledger, journal: Journal) -> None:

@@ -18,6 +18,8 @@ command -v "$python" >/dev/null || missing+=(python3)
 if [ "${2:-}" = test ]; then
     has_postgis || missing+=(postgresql postgis)
     command -v cdo >/dev/null || missing+=(cdo)
+    # Ubuntu has Chromium only as a snap, so there the report's browser test is skipped.
+    command -v chromium >/dev/null || ! grep -qs "^ID=debian" /etc/os-release || missing+=(chromium)
 elif [ -z "${EMISBASE_DATABASE_URL:-}" ]; then
     has_postgis || missing+=(postgresql postgis)
 fi

@@ -1,23 +1,126 @@
-"""The Prefect flow, on a real Prefect server."""
+"""The flows on a real Prefect server, which `emisbase serve` starts, and on a real Dask cluster."""
 
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import httpx
+import numpy as np
 import pytest
 
-from emisbase.flows import run_project
+FLOWS = """
+import sys
+from emisbase.flows import export_job, run_project
+project, address = sys.argv[1:]
+assert run_project(project, ["a"])[0].endswith("out/a.nc")
+assert export_job(project, "a", scenario="unknown", return_state=True).is_failed()
+print("on dask", flush=True)
+assert len(export_job(project, "month", dask_scheduler=address)) == 16
+"""
+
+
+def until(condition, seconds=200):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.1)
+    return found
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 @pytest.fixture
-def prefect_server():
-    from prefect.testing.utilities import prefect_test_harness
+def start(work, monkeypatch):
+    """Starts Python in the background, with its output in a file."""
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("PREFECT_HOME", str(work.folder / "prefect"))
+    monkeypatch.setenv("EMISBASE_HOME", str(work.folder / "home"))
+    monkeypatch.setenv("PREFECT_RUNNER_POLL_FREQUENCY", "1")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    started = []
 
-    with prefect_test_harness(server_startup_timeout=180):
-        yield
+    def started_process(name, *arguments):
+        with (work.folder / f"{name}.log").open("w") as log:
+            command = [sys.executable, *map(str, arguments)]
+            started.append(subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True))
+        return started[-1]
+
+    yield started_process
+    for process in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+    for log in work.folder.glob("*.log"):
+        print(log.name, log.read_text()[-3000:])
 
 
-def test_the_flow_runs_the_same_steps(work, prefect_server):
+def test_scheduled_updates_then_exports_on_dask_with_a_worker_killed(work, start, monkeypatch):
     work.region()
-    work.flat()
-    work.totals("R,C,NOx,8760,kg")
-    state = run_project(work.save(), return_state=True)
-    assert state.result() == [str(work.folder / "out/a.nc")]
-    assert work.read("NOx").sum() == pytest.approx(24_000)
-    assert work.balance().written_kg["NOx"] == pytest.approx(24)
+    work.totals("R,F,NOx,100,t")
+    work.command("load")
+    work.totals("R,F,NOx,110,t")
+    month = '[job.month]\ngrid = "g"\nstart = 2019-07-01\nhours = 384\nformat = "cf"\noutput = "days/{date}.nc"'
+    work.more = f'[update]\nschedule = 10\njobs = ["a"]\n{month}'
+    port, project = free_port(), work.save()
+    serving = start("serve", "-m", "emisbase", "serve", "--port", port, "--project", project)
+
+    def statuses():
+        assert serving.poll() is None
+        return work.query("SELECT status FROM report.release ORDER BY number").status.tolist()
+
+    until(lambda: statuses() == ["earlier", "current"])
+    work.totals("R,F,NOx,110000,t")
+    until(lambda: statuses() == ["earlier", "current", "held"])
+    assert work.annual_t("pollutant") == {"NOx": 110}
+    assert work.query("SELECT release FROM report.run").release.tolist() == [2]
+
+    url, login = f"http://127.0.0.1:{port}/api", (work.folder / "home/prefect/login").read_text()
+    assert httpx.post(f"{url}/deployments/filter", trust_env=False).status_code == 401
+    with httpx.Client(base_url=url, auth=tuple(login.split(":")), trust_env=False, timeout=60) as api:
+        until(lambda: "held back" in api.post("/artifacts/filter").text)
+        deployments = {item["name"]: item for item in api.post("/deployments/filter").json()}
+        assert "integer" in str(deployments["test-month"]["parameter_openapi_schema"]["properties"]["hours"])
+        api.post(f"/deployments/{deployments['test']['id']}/pause_deployment").raise_for_status()
+        asked = {"parameters": {"start": "2019-03-01T00:00:00Z", "hours": 2}}
+        api.post(f"/deployments/{deployments['test-month']['id']}/create_flow_run", json=asked).raise_for_status()
+
+        monkeypatch.setenv("PREFECT_API_URL", url)
+        monkeypatch.setenv("PREFECT_API_AUTH_STRING", login)
+        dask_port = free_port()
+        address, local = (
+            f"tcp://127.0.0.1:{dask_port}",
+            ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+        )
+        start("scheduler", "-m", "distributed.cli.dask_scheduler", "--port", dask_port, *local)
+        worker = [
+            "-m",
+            "distributed.cli.dask_worker",
+            address,
+            "--nthreads",
+            1,
+            "--no-nanny",
+            "--local-directory",
+            work.folder,
+            *local,
+        ]
+        doomed, _ = start("worker1", *worker), start("worker2", *worker)
+        flows = start("flows", "-c", FLOWS, project, address)
+        until(lambda: flows.poll() is not None or len(list(work.folder.glob("days/201907*.nc"))) >= 3)
+        doomed.kill()
+        assert len(list(work.folder.glob("days/201907*.nc"))) < 16
+        assert flows.wait(200) == 0
+        until((work.folder / "days/20190301.nc").exists)
+        failed = {"task_runs": {"state": {"type": {"any_": ["FAILED"]}}}}
+        assert [run["run_count"] for run in api.post("/task_runs/filter", json=failed).json()] == [1]
+    shared_out = [work.read("NOx", f"days/201907{day:02d}.nc") for day in range(1, 17)]
+    work.run(start="2019-07-01", hours=384)
+    np.testing.assert_array_equal(np.concatenate(shared_out), work.read("NOx"))

@@ -7,10 +7,12 @@ from typing import Annotated
 
 import typer
 
-from emisbase.cli import database, profiles
-from emisbase.cli.options import HERE, IgnoredProject, ProjectOption, group, say
+from emisbase.cli import database, insight, profiles, releases
+from emisbase.cli.options import HERE, IgnoredProject, ProjectOption, ReleaseOption, ScenarioOption, group, say, stated
 
 app = group("Emission inventories in PostGIS, exported as hourly, gridded, speciated files for air-quality models.")
+app.add_typer(releases.app)
+app.add_typer(insight.app)
 app.add_typer(database.app, name="db")
 app.add_typer(profiles.app, name="profiles")
 
@@ -66,25 +68,28 @@ def run(
     project: ProjectOption = HERE,
     start: Annotated[str | None, typer.Option(help="Start at this UTC time instead, as in 2019-07-15.")] = None,
     hours: Annotated[int | None, typer.Option(help="Export this many hours instead.")] = None,
+    release: ReleaseOption = None,
+    scenario: ScenarioOption = None,
+    again: Annotated[bool, typer.Option("--again", help="Also write the files that are there already.")] = False,
 ) -> None:
     """Load if needed, then export the jobs (default: all)."""
     from emisbase import _api
 
-    changes = {name: value for name, value in (("start", start), ("hours", hours)) if value is not None}
-    if not _api.run(project, jobs or (), **changes):
+    changes = stated(start=start, hours=hours, release=release, scenario=scenario)
+    if not _api.run(project, jobs or (), again=again, **changes):
         say("The project has no [job.NAME], so nothing was exported.")
 
 
 @app.command()
 def sql(query: str, project: IgnoredProject = None) -> None:
     """Run a read-only query: a table on a terminal, CSV in a pipe."""
-    from emisbase.cli.tables import print_rows
+    from emisbase.cli.tables import print_cursor
     from emisbase.db.queries import read_only
     from emisbase.db.schema import open_database
 
     with open_database() as db, read_only(db, query) as cursor:
         if cursor.description:
-            print_rows([column.name for column in cursor.description], cursor)
+            print_cursor(cursor)
 
 
 @app.command(name="list")

@@ -75,5 +75,6 @@ def restore(
                 Problem(str(file), f"the database holds {count} release(s)", "Add --replace to lose them.")
             )
         backup.restore(db, file, schema.known_revisions())
+        db.run("DELETE FROM core.program")
         schema.upgrade(db)
     say(f"Restored {file}")

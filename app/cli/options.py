@@ -13,6 +13,8 @@ ProjectOption = Annotated[
 ]
 # The database is the same for all projects; its commands accept the option so that scripts can always pass it.
 IgnoredProject = Annotated[Path | None, typer.Option("--project", "-p", hidden=True)]
+ReleaseOption = Annotated[int | None, typer.Option(help="Use this release instead.")]
+ScenarioOption = Annotated[str | None, typer.Option(help="Use this scenario instead.")]
 HERE = Path("emisbase.toml")
 
 
@@ -24,3 +26,7 @@ def group(purpose: str) -> typer.Typer:
 
 def say(text: str) -> None:
     print(text, file=sys.stderr)
+
+
+def stated(**options: object) -> dict[str, object]:
+    return {name: value for name, value in options.items() if value is not None}

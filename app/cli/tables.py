@@ -19,6 +19,10 @@ def print_rows(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     writer.writerows([_text(cell) for cell in row] for row in rows)
 
 
+def print_cursor(cursor: Any) -> None:
+    print_rows([column.name for column in cursor.description], cursor)
+
+
 def _text(cell: Any) -> str:
     return "" if cell is None else json.dumps(cell, default=str) if isinstance(cell, dict | list) else str(cell)
 

@@ -1,6 +1,17 @@
 """Every table, as SQLAlchemy and GeoAlchemy2 describe it. The migrations must match."""
 
-from emisbase.db.tables import bottom_up, geography, gridded, inputs, releases, runs, surrogates, timing
+from emisbase.db.tables import bottom_up, geography, gridded, inputs, maps, releases, runs, surrogates, timing
 from emisbase.db.tables.base import metadata
 
-__all__ = ["bottom_up", "geography", "gridded", "inputs", "metadata", "releases", "runs", "surrogates", "timing"]
+__all__ = [
+    "bottom_up",
+    "geography",
+    "gridded",
+    "inputs",
+    "maps",
+    "metadata",
+    "releases",
+    "runs",
+    "surrogates",
+    "timing",
+]

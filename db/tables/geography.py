@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from emisbase.db.tables.base import BOOL, TEXT, TEXTS, column, geometry, identity, link, table
+from emisbase.db.tables.base import BOOL, INTS, TEXT, TEXTS, column, geometry, identity, link, table
 
 table(
     "core.geography",
@@ -45,6 +45,7 @@ table(
     column("timezone", TEXT, "IANA time zone"),
     column("calendar", TEXT, "Country or subdivision whose public holidays it keeps", null=True),
     column("sliver", BOOL, "True where it is only a mismatch between a parent's outline and its children's"),
+    column("polygons", INTS, "In a scenario, the rules whose polygons hold it", null=True),
     geometry("MULTIPOLYGON", "Its outline"),
 )
 

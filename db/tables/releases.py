@@ -41,7 +41,19 @@ table(
     link("geography_id", "core.geography.id", "Its regions"),
     column("notes", TEXTS, "What the load reported, as [level, text] pairs"),
     created("created_at", "When it was loaded"),
-    sa.UniqueConstraint("inventory", "number"),
+    column("scenario", TEXT, "For a scenario, its name; it has the number of the release that it changes", null=True),
+    column("settings", JSON, "The project's [inventory], and a scenario's rules", null=True),
+    sa.Index("release_number", "inventory", "number", unique=True, postgresql_where=sa.text("scenario IS NULL")),
+)
+
+table(
+    "core.release_event",
+    "When releases were published, held back or withdrawn",
+    identity(),
+    in_release(),
+    column("event", TEXT, "published, held or withdrawn"),
+    column("reason", TEXT, "Why it was held", null=True),
+    created("happened_at", "When"),
 )
 
 table(
@@ -154,4 +166,5 @@ table(
     column("calendar", TEXT, "Country or subdivision whose public holidays count as Sundays", null=True),
     column("part_ids", INTS, "The parts of regions that it lies in"),
     column("replaced", BOOL, "True where bottom-up sources take its place, so that it has no mass", null=True),
+    column("factor", FLOAT, "By how much a scenario scales it against the source's other portions", null=True),
 )

@@ -17,6 +17,15 @@ table(
 )
 
 table(
+    "core.piece",
+    "The last write of each output file, by which a job resumes",
+    column("path", TEXT, "The file", key=True),
+    in_release(),
+    column("key", TEXT, "SHA-256 of the release, the job and the file's hours"),
+    column("record", JSON, "Its files with their sizes and times, and its mass"),
+)
+
+table(
     "core.ledger",
     "Where each run's mass went",
     link("run_id", "core.run.id", "The run", key=True, owner=True),

@@ -14,6 +14,7 @@ from emisbase.db.link_emissions import read_link_emissions, store_link_emissions
 from emisbase.db.profiles import profile_sets
 from emisbase.db.releases import Release
 from emisbase.etl.bottom_up_settings import WeatherDependent
+from emisbase.etl.road.changes import road_rules
 from emisbase.etl.road.network import Links, read_links, road_datasets
 from emisbase.etl.timing import Timing
 from emisbase.models.errors import BadValue, Problems, some
@@ -64,8 +65,9 @@ def group_links(db: Database, release: Release) -> None:
         db.copy("core.link_group", frame.assign(release_id=release.id, dataset_id=dataset.id))
 
 
-def estimate_links(db: Database, release: Release, timing: Timing, problems: Problems) -> None:
-    weather, datasets = timing.weather, road_datasets(db, release)
+def estimate_links(db: Database, release: Release, timing: Timing, problems: Problems) -> set[int]:
+    """Gives the numbers of a scenario's rules that changed any link."""
+    weather, datasets, used = timing.weather, road_datasets(db, release), set()
     sets = profile_sets(db, release) if datasets else {}
     for dataset in datasets:
         with problems.collecting(dataset.file):
@@ -75,6 +77,8 @@ def estimate_links(db: Database, release: Release, timing: Timing, problems: Pro
             result = _result(db, release, dataset, links, use, timing)
             timing.journal.extend(result.notes, f"{dataset.file}: ")
             _add_estimates(db, release, links, result)
+            used |= links.rules_used
+    return used
 
 
 def _result(db: Database, release: Release, dataset: Any, links: Links, use: dict[str, bool], timing: Timing) -> Any:
@@ -85,7 +89,9 @@ def _result(db: Database, release: Release, dataset: Any, links: Links, use: dic
         kinds=_FACTOR_KINDS,
         **release.parameters,
     )
-    key = content_key(dataset.key, factors, repr(links.patterns), release.year, use, timing.weather.key)
+    key = content_key(
+        dataset.key, factors, repr(links.patterns), release.year, use, timing.weather.key, road_rules(release)
+    )
     query = "SELECT * FROM core.road_result WHERE key = %(key)s"
     if not db.rows(query, key=key):
         timing.journal.step(f"Computing a year of {len(links.lines):,} road links")

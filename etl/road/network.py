@@ -12,6 +12,7 @@ from emisbase.db.connection import Database
 from emisbase.db.profiles import ProfileSet
 from emisbase.db.releases import Release
 from emisbase.etl.bottom_up_settings import RoadSettings
+from emisbase.etl.road.changes import changed
 from emisbase.etl.road.fleets import term_book
 from emisbase.etl.timing import Timing
 from emisbase.models.arrays import Floats, Hours, Ints
@@ -40,6 +41,7 @@ class Links:
     group_of: Ints
     network: Network
     patterns: list[object]
+    rules_used: set[int]
 
 
 def road_datasets(db: Database, release: Release) -> list[Any]:
@@ -65,6 +67,7 @@ def read_links(
     )
     *numbers, modes, fleets, speed_names = zip(*rows, strict=True)
     lines, daily_km, speed, heavy, mopeds, motorcycles, lon, lat, slope, load = map(np.array, numbers)
+    speed, fleets, rules_used = changed(db, release, dataset.id, speed, fleets)
     class_shares = np.column_stack([np.maximum(1 - heavy - mopeds - motorcycles, 0), heavy, mopeds, motorcycles])
     terms = term_book(db, release, set(fleets), settings, timing.journal)
     names, fleet_of = np.unique(fleets, return_inverse=True)
@@ -118,6 +121,7 @@ def read_links(
         group_of,
         network,
         [(pattern, links.tolist()) for pattern, links in joined.items()],
+        rules_used,
     )
 
 

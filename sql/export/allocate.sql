@@ -2,7 +2,7 @@
 -- part. A source takes the first rank of its proxy rule that has anything in its whole region. Within that rank every
 -- proxy is normalised over the region, and those that are empty there leave their weight to the others.
 CREATE TEMP TABLE proxy_option ON COMMIT DROP AS
-SELECT chosen.source_id, chosen.id AS portion_id, chosen.mass_kg, chosen.replaced, chosen.part_ids, choice.profile AS rule,
+SELECT chosen.source_id, chosen.id AS portion_id, chosen.mass_kg, chosen.replaced, chosen.factor, chosen.part_ids, choice.profile AS rule,
     term.rank, term.proxy, term.weight, surrogate.id AS surrogate_id
 FROM chosen
 JOIN core.choice ON (choice.profile_set_id, choice.role) = (chosen.profile_set_id, 'proxy')
@@ -14,7 +14,7 @@ ANALYZE proxy_option;
 
 CREATE TEMP TABLE allocation ON COMMIT DROP AS
 WITH in_part AS MATERIALIZED (
-    SELECT source_id, portion_id, mass_kg, replaced, rule, rank, proxy, weight, surrogate_id, unnest(part_ids) AS part_id
+    SELECT source_id, portion_id, mass_kg, replaced, factor, rule, rank, proxy, weight, surrogate_id, unnest(part_ids) AS part_id
     FROM proxy_option
 ), amounts AS MATERIALIZED (
     SELECT surrogate_id, part_id, total FROM cache.surrogate_part WHERE surrogate_id = ANY (%(surrogates)s::int[])
@@ -29,10 +29,10 @@ WITH in_part AS MATERIALIZED (
     FROM by_proxy
     WHERE rank = first_rank
 )
-SELECT source_id, portion_id, rule, rank, proxy, surrogate_id, part_id, replaced, share_per_amount * total AS share,
-    -- The source's mass is already less what was replaced, and goes to the other parts.
-    CASE WHEN replaced THEN 0 ELSE mass_kg * share_per_amount * total
-        / sum(share_per_amount * total) FILTER (WHERE NOT replaced) OVER (PARTITION BY source_id) END AS mass_kg,
+SELECT source_id, portion_id, rule, rank, proxy, surrogate_id, part_id, replaced, factor, share_per_amount * total AS share,
+    -- The source's mass is already less what was replaced, and scaled as a scenario scales its parts.
+    CASE WHEN replaced OR factor = 0 THEN 0 ELSE mass_kg * share_per_amount * total * factor
+        / sum(share_per_amount * total * factor) FILTER (WHERE NOT replaced) OVER (PARTITION BY source_id) END AS mass_kg,
     coalesce(part.lineage && %(regions)s::text[], true) AS wanted
 FROM offered
 JOIN taken USING (source_id, rank, proxy)

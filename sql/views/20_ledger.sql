@@ -1,13 +1,15 @@
 -- Where the mass of the current releases went.
 
 CREATE OR REPLACE VIEW report.mass_balance AS
-SELECT inventory.name AS inventory, run.id AS run_id, run.job, ledger.sector, ledger.pollutant,
+SELECT release.inventory, run.id AS run_id, run.job, ledger.sector, ledger.pollutant,
     ledger.annual_kg, ledger.in_domain_kg, ledger.outside_domain_kg, ledger.period_kg, ledger.written_kg
 FROM core.inventory
-JOIN core.run USING (release_id)
+JOIN core.release AS current ON current.id = inventory.release_id
+JOIN core.release ON (release.inventory, release.number) = (current.inventory, current.number)
+JOIN core.run ON run.release_id = release.id
 JOIN core.ledger ON ledger.run_id = run.id;
 
-COMMENT ON VIEW report.mass_balance IS 'The ledger of every run of the current releases';
+COMMENT ON VIEW report.mass_balance IS 'The ledger of every run of the current releases and their scenarios';
 COMMENT ON COLUMN report.mass_balance.inventory IS 'The inventory''s name';
 COMMENT ON COLUMN report.mass_balance.run_id IS 'One per exported job; later runs have higher numbers';
 COMMENT ON COLUMN report.mass_balance.job IS 'The job''s name';

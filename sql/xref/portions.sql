@@ -1,7 +1,7 @@
 -- Reads `new_source`. Makes core.portion and core.profile_set.
 -- A total covers the parts of its region that have no total of their own for that sector; if only slivers are left,
 -- it covers the whole region. Its parts are then grouped by clock, by the finest region that a rule names, and by
--- whether bottom-up sources replace it there.
+-- whether bottom-up sources replace it or a scenario scales it there.
 CREATE TEMP TABLE new_portion ON COMMIT DROP AS
 WITH member AS (
     SELECT part.id, part.region, part.timezone, part.calendar, part.sliver, holder
@@ -21,20 +21,22 @@ WITH member AS (
     WHERE core.kinship(own.sector, own.nodes, total.sector, total.nodes, true) > 0
 ), covered AS (
     SELECT source.id AS source_id, member.*, ceded.part_id IS NULL AS free, replaced.part_id IS NOT NULL AS replaced,
+        part_factor.factor,
         bool_or(ceded.part_id IS NULL AND NOT member.sliver) OVER (PARTITION BY source.id) AS any_free
     FROM new_source AS source
     JOIN member ON member.holder = source.region
     LEFT JOIN ceded ON source.estimate_id IS NULL AND (ceded.total_id, ceded.part_id) = (source.total_id, member.id)
     LEFT JOIN replaced ON source.estimate_id IS NULL AND (replaced.total_id, replaced.part_id) = (source.total_id, member.id)
+    LEFT JOIN part_factor ON (part_factor.source_id, part_factor.part_id) = (source.id, member.id)
     WHERE NOT source.located
 ), grouped AS (
-    SELECT source_id, timezone, calendar, ruled.named, replaced, array_agg(id ORDER BY id) AS part_ids
+    SELECT source_id, timezone, calendar, ruled.named, replaced, factor, array_agg(id ORDER BY id) AS part_ids
     FROM covered
     LEFT JOIN ruled ON ruled.code = covered.region
     WHERE free OR NOT any_free
-    GROUP BY 1, 2, 3, 4, 5
+    GROUP BY 1, 2, 3, 4, 5, 6
     UNION ALL
-    SELECT source.id, estimate.timezone, estimate.calendar, ruled.named, false, array_remove(ARRAY[estimate.part_id], NULL)
+    SELECT source.id, estimate.timezone, estimate.calendar, ruled.named, false, NULL, array_remove(ARRAY[estimate.part_id], NULL)
     FROM new_source AS source
     JOIN estimate ON estimate.id = source.estimate_id
     LEFT JOIN ruled ON ruled.code = estimate.lineage[1]
@@ -55,8 +57,8 @@ WITH sets AS (
     SELECT DISTINCT %(release)s, sector, category, pollutant, named, proxy_region, own, defaults FROM new_portion
     RETURNING id, ROW(sector, category, pollutant, region, proxy_region, own, defaults)::text AS keys
 )
-INSERT INTO core.portion (source_id, profile_set_id, timezone, calendar, part_ids, replaced)
-SELECT source_id, sets.id, timezone, CASE WHEN %(holidays)s THEN calendar END, part_ids, replaced
+INSERT INTO core.portion (source_id, profile_set_id, timezone, calendar, part_ids, replaced, factor)
+SELECT source_id, sets.id, timezone, CASE WHEN %(holidays)s THEN calendar END, part_ids, replaced, factor
 FROM new_portion JOIN sets USING (keys)
 ORDER BY source_id, timezone, calendar, named;
 

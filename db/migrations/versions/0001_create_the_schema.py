@@ -189,7 +189,6 @@ def upgrade() -> None:
             ["core.geography.id"],
         ),
         sa.PrimaryKeyConstraint("id"),
-        sa.UniqueConstraint("inventory", "number"),
         schema="core",
         comment="A numbered set of datasets for an inventory",
     )
