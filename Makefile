@@ -5,7 +5,7 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints co
 # A strict editable install links each file, so it is repeated whenever a folder gains or loses one.
 EDITABLE := -C editable_mode=strict --editable
 
-.PHONY: setup system demo test lint constraints
+.PHONY: setup system demo test lint bench constraints
 
 setup: .venv/linked
 
@@ -37,6 +37,13 @@ lint: setup
 test: lint
 	@scripts/system-packages.sh $(PYTHON) test
 	$(BIN)/pytest -n 2
+
+bench: setup build/emiproc/bin/python
+	$(BIN)/python -m benchmarks $(CASES)
+
+build/emiproc/bin/python: | setup
+	$(BIN)/uv venv --quiet --python $(BIN)/python build/emiproc
+	$(BIN)/uv pip install --quiet --python $@ emiproc
 
 constraints: setup
 	$(BIN)/uv pip compile --quiet --extra dev --no-header --no-annotate pyproject.toml --output-file constraints.txt

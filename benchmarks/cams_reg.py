@@ -7,6 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import emisbase, median
+from emisbase import query
+
 _COUNTRIES = "PRT ESP FRA ITA GRC TUR IRL GBR DEU POL UKR RUS ISL NOR SWE FIN".split()
 _SECTORS = "A B C D E F1 F2 F3 F4 G H I J K L".split()
 _POLLUTANTS = "CH4 CO NH3 NMVOC NOX PM10 PM2_5 SO2".split()
@@ -24,8 +27,20 @@ def write_project(folder: Path) -> float:
             masses[:, 5] += masses[:, 6]
             place = {"Lon_rounded": (-29.95 + 0.1 * col).round(3), "Lat_rounded": (30.025 + 0.05 * row).round(3)}
             codes = {"ISO3": np.take(_COUNTRIES, row // 210 * 4 + col // 225), "Year": 2018, "GNFR_Sector": sector}
-            rows = pd.DataFrame(place | codes | {"SourceType": "AP"[points]} | dict(zip(_POLLUTANTS, masses.T.round(3), strict=True)))
+            rows = pd.DataFrame(
+                place | codes | {"SourceType": "AP"[points]} | dict(zip(_POLLUTANTS, masses.T.round(3), strict=True))
+            )
             rows.to_csv(file, sep=";", index=False, header=not number)
             total += rows["NOX"].sum()
-    (folder / "emisbase.toml").write_text('[inventory]\nname = "cams"\nyear = 2018\n[[input]]\nkind = "gridded"\npath = "cams.csv"\n')
+    (folder / "emisbase.toml").write_text(
+        '[inventory]\nname = "cams"\nyear = 2018\n[[input]]\nkind = "gridded"\npath = "cams.csv"\n'
+    )
     return total
+
+
+def measure(folder: Path) -> dict[str, object]:
+    written_kg = write_project(folder)
+    load = median(lambda: emisbase(folder, "load", cold=True))
+    loaded_kg = query("SELECT sum(mass_kg) FROM report.annual_emission WHERE pollutant = 'NOx'").iloc[0, 0]
+    np.testing.assert_allclose(loaded_kg, written_kg, rtol=1e-9)
+    return {"load": load}

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import h5py
 import netCDF4
@@ -18,14 +16,12 @@ from isal import isal_zlib
 
 from emisbase.models.arrays import Floats, Hours
 from emisbase.models.emissions import Emissions, Patch
+from emisbase.models.threads import in_order
 
-_THREADS = min(os.cpu_count() or 1, 4)
 # Cells times hours computed at once for one species and layer, which bounds the memory whatever the period.
 _VALUES_AT_ONCE = 4_000_000
 _MOST_HOURS_AT_ONCE = 744
 
-T = TypeVar("T")
-R = TypeVar("R")
 Progress = Callable[[float], None]
 
 
@@ -48,18 +44,6 @@ class Field:
         if isinstance(self.scale, np.ndarray):
             return float((values / self.scale).sum())
         return float(np.einsum("i->", values.ravel(), dtype=float)) / self.scale
-
-
-def in_order(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Map on several threads, with only a few results waiting at a time."""
-    with ThreadPoolExecutor(_THREADS) as pool:
-        waiting: deque[Future[R]] = deque()
-        for item in items:
-            waiting.append(pool.submit(function, item))
-            if len(waiting) > _THREADS:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
 
 
 class Cube:

@@ -77,14 +77,18 @@ def road_emitters(db: Database, plan: Plan, placement: Placement, ledger: Ledger
 
 
 def _routings(plan: Plan, portions: list[Any]) -> dict[str, Routing]:
-    alike = defaultdict(list)
+    """A column has one coarse share at all sites, so that they can share their folded tables."""
+    alike, coarse_kg, whole_kg = defaultdict(list), defaultdict[Column, float](float), defaultdict[Column, float](float)
     for portion in portions:
-        alike[portion.site, Column(portion.method, portion.sector, portion.category, portion.pollutant)].append(portion)
+        column = Column(portion.method, portion.sector, portion.category, portion.pollutant)
+        alike[portion.site, column].append(portion)
+        coarse_kg[column] += (portion.coarse_share or 0) * portion.mass_kg
+        whole_kg[column] += portion.mass_kg
     routings: dict[str, Routing] = defaultdict(dict)
     for (site, column), same in alike.items():
         profiles, mass_kg = plan.profile_sets[same[0].profile_set_id], sum(item.mass_kg for item in same)
         if mass_kg:
-            coarse = sum((item.coarse_share or 0) * item.mass_kg for item in same) / mass_kg
+            coarse = coarse_kg[column] / whole_kg[column]
             factor = float(f"{mass_kg / sum(item.estimated_kg for item in same):.12g}")
             routings[site][column] = (
                 factor,

@@ -11,7 +11,9 @@ DOCKER, TOOLS = Path(__file__).parents[1] / "docker", Path(sys.executable).paren
 
 def test_the_container_files_pass_their_linters_and_keep_to_loopback():
     subprocess.run([TOOLS / "hadolint", DOCKER / "Dockerfile"], check=True)
-    subprocess.run([TOOLS / "check-jsonschema", "--builtin-schema", "vendor.compose-spec", DOCKER / "compose.yaml"], check=True)
+    subprocess.run(
+        [TOOLS / "check-jsonschema", "--builtin-schema", "vendor.compose-spec", DOCKER / "compose.yaml"], check=True
+    )
     for service in yaml.safe_load((DOCKER / "compose.yaml").read_text())["services"].values():
         assert "healthcheck" in service
         assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))

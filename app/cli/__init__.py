@@ -20,6 +20,8 @@ class _Messages(logging.Handler):
 
 
 def main() -> None:
+    # Our own threads use the cores; those of the linear algebra would only compete with them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Ending as for Ctrl-C lets unfinished files be removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(run_command(sys.argv[1:]))

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
 
 import numpy as np
 from scipy import sparse
 
-from emisbase.models.arrays import Floats, Hours
+from emisbase.models.arrays import Floats, Hours, Ints
 from emisbase.models.emissions import Account, Emissions, Emitter, Patch, Rates, species_per_kg
-from emisbase.models.road.folding import Folder
+from emisbase.models.road.folding import Conditions, Folder
 from emisbase.models.road.network import Network
+from emisbase.models.threads import in_order
 
 _LINK_HOURS_AT_ONCE = 3_000_000
 
@@ -44,17 +45,20 @@ class RoadSources:
         for span in np.split(hours, range(step, len(hours), step)):
             of = network.conditions(span, adjusted)
             kg = np.zeros((len(self._places), len(span), len(self.accounts)))
-            for links in network.batches(reaching, len(span), self._folders):
-                first, spread = links[0], self._to_places[links]
-                on_links = self._folders[first].each_step(
-                    network.fleets[first], network.roads[first], network.class_shares[links], of(links)
-                )
-                places = np.unique(spread.indices)
-                kg[places] += (spread[:, places].T @ on_links.reshape(len(links), -1)).reshape(
-                    len(places), *kg.shape[1:]
-                )
+            batches = network.batches(reaching, len(span), self._folders)
+            for places, batch_kg in in_order(partial(self._of_batch, of), batches):
+                kg[places] += batch_kg
             self._hourly_kg |= {(hour, adjusted): total for hour, total in zip(span, kg.sum(axis=0), strict=True)}
             yield kg
+
+    def _of_batch(self, conditions: Callable[[Ints], Conditions], links: Ints) -> tuple[Ints, Floats]:
+        network, first, spread = self._network, links[0], self._to_places[links]
+        on_links = self._folders[first].each_step(
+            network.fleets[first], network.roads[first], network.class_shares[links], conditions(links)
+        )
+        places, position = np.unique(spread.indices, return_inverse=True)
+        onto = sparse.csr_array((spread.data, position, spread.indptr), (len(links), len(places))).T
+        return places, (onto @ on_links.reshape(len(links), -1)).reshape(len(places), *on_links.shape[1:])
 
     def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
         if len(unknown := hours[[(hour, adjusted) not in self._hourly_kg for hour in hours]]):

@@ -1,0 +1,1 @@
+"""Benchmarks on seeded, made-up inputs. `make bench` runs them."""

@@ -1,0 +1,44 @@
+"""Runs the named cases, or all, and adds their results to build/bench.json."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import cams_reg, national, top_down
+from benchmarks.timing import emisbase, median
+from emisbase.db.server import PrivateServer
+
+BUILD = Path("build").resolve()
+CASES = {
+    "help": lambda folder: {"help": median(lambda: emisbase(folder, "--help"))},
+    "top_down": top_down.measure,
+    "roads": national.measure_roads,
+    "national": national.measure,
+    "cams_reg": cams_reg.measure,
+}
+
+
+def main() -> None:
+    output = BUILD / "bench.json"
+    results = json.loads(output.read_text()) if output.exists() else {}
+    with tempfile.TemporaryDirectory(prefix="emisbase-bench-") as home:
+        Path(home).chmod(0o755)
+        os.environ.pop("EMISBASE_DATABASE_URL", None)
+        os.environ["EMISBASE_HOME"] = home
+        try:
+            for name in sys.argv[1:] or CASES:
+                shutil.rmtree(folder := BUILD / "bench" / name, ignore_errors=True)
+                folder.mkdir(parents=True)
+                results[name] = CASES[name](folder)
+                print(name, json.dumps(results[name]), flush=True)
+                output.write_text(json.dumps(results, indent=1))
+        finally:
+            PrivateServer().stop()
+
+
+main()

@@ -1,0 +1,50 @@
+"""A gridded inventory onto the Lambert grid, as 24 hours of 84 fields, beside emiproc."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from benchmarks.national import GRID
+from benchmarks.timing import Measure, emisbase, median, timed
+
+SECTORS, POLLUTANTS = "ABCDEFGHIJKL", ("NOx", "CO", "NMVOC", "SOx", "NH3", "PM10", "PM2_5")
+_PEER = [Path("build/emiproc/bin/python").absolute(), Path(__file__).with_name("emiproc_day.py")]
+
+
+def write_project(folder: Path) -> None:
+    random, names = np.random.default_rng(2), [(sector, pollutant) for sector in SECTORS for pollutant in POLLUTANTS]
+    fields = {f"{s}_{p}": (("lat", "lon"), random.lognormal(6, 1, (320, 220)), {"units": "kg/year"}) for s, p in names}
+    axes = {"lon": -13.95 + 0.1 * np.arange(220), "lat": 32.025 + 0.05 * np.arange(320)}
+    xr.Dataset(fields, axes).to_netcdf(folder / "inventory.nc")
+    variables = "\n".join(f'{s}_{p} = {{ sector = "{s}", pollutant = "{p}" }}' for s, p in names)
+    job = 'grid = "g"\nstart = 2018-07-16\nhours = 24\nformat = "cf"\nvariable_per_sector = true\ncompress = false'
+    (folder / "emisbase.toml").write_text(
+        '[inventory]\nname = "top-down"\nyear = 2018\n[[input]]\nkind = "gridded"\npath = "inventory.nc"\n'
+        f"[input.variables]\n{variables}\n{GRID}layer_tops_m = [1000]\n[job.day]\n{job}\n"
+    )
+
+
+def measure(folder: Path) -> dict[str, object]:
+    def peer(cold: bool) -> Measure:
+        for weights in folder.glob("weights*") if cold else ():
+            weights.unlink()
+        return timed(_PEER, folder)
+
+    write_project(folder)
+    cold, warm = median(lambda: emisbase(folder, "run", cold=True)), median(lambda: emisbase(folder, "run"))
+    peer_cold, peer_warm = median(lambda: peer(True)), median(lambda: peer(False))
+    # Sector J has flat profiles in both, so its fields show whether the remappings agree.
+    with netCDF4.Dataset(folder / "out/day.nc") as ours, netCDF4.Dataset(min(folder.glob("peer/*.nc"))) as theirs:
+        found, expected = ours["NOx_J"][0, 0] / 1000, np.squeeze(theirs["NOx_J"][:])
+        difference = float(np.percentile(abs(found / expected - 1), 99))
+        np.testing.assert_allclose(found.sum(), expected.sum(), rtol=1e-3)
+    return {
+        **{"cold": cold, "warm": warm, "emiproc_cold": peer_cold, "emiproc_warm": peer_warm},
+        "emiproc_over_cold": round(peer_cold["seconds"] / cold["seconds"], 2),
+        "emiproc_over_warm": round(peer_warm["seconds"] / warm["seconds"], 2),
+        "cell_difference_p99": difference,
+    }
