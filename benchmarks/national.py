@@ -34,8 +34,8 @@ _ROADS = {
     "weather.nc": "weather",
 }
 _OPTIONS = {
-    "aloft.nc": 'variables = {friction_velocity = "zust", boundary_layer_height = "blh", inverse_obukhov_length = "moli", '
-    'level_height = "zh", temperature_aloft = "ta", wind_aloft = "wind"}',
+    "aloft.nc": 'variables = {friction_velocity = "zust", boundary_layer_height = "blh", '
+    'inverse_obukhov_length = "moli", level_height = "zh", temperature_aloft = "ta", wind_aloft = "wind"}',
     "population.tif": 'name = "population"',
     "land.tif": 'name = "cropland"\nclasses = [12]',
     "fertiliser.csv": 'land_cover = "land.tif"',
