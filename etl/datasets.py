@@ -7,6 +7,7 @@ from pathlib import Path
 
 from emisbase.db.connection import Database, content_key
 from emisbase.db.fields import store_fields
+from emisbase.db.releases import Release
 from emisbase.etl import builtin
 from emisbase.etl.downloads import fetched, is_url
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
@@ -80,9 +81,10 @@ def _read_and_store(db: Database, project: Project, dataset: Dataset, journal: J
         tables["assignment"]["tier"] = 0
     notes = file.journal.entries
     identifier = db.value(
-        "INSERT INTO input.dataset (key, kind, options, notes) "
-        "VALUES (%(key)s, %(kind)s, %(options)s, %(notes)s) RETURNING id",
+        "INSERT INTO input.dataset (key, digest, kind, options, notes) "
+        "VALUES (%(key)s, %(digest)s, %(kind)s, %(options)s, %(notes)s) RETURNING id",
         key=dataset.key,
+        digest=digest(dataset.path),
         kind=dataset.settings.kind,
         options=_options(dataset.settings),
         notes=notes,
@@ -93,6 +95,18 @@ def _read_and_store(db: Database, project: Project, dataset: Dataset, journal: J
         else:
             db.copy(f"input.{table}", rows.assign(dataset_id=identifier))
     return identifier, notes
+
+
+def check_files_in_place(db: Database, release: Release, folder: Path) -> None:
+    """Weather and gridded profiles are read from their files at each export, so those must be as they were loaded."""
+    query = (
+        "SELECT file, digest FROM core.release_dataset JOIN input.dataset ON id = dataset_id "
+        "WHERE release_id = %(release)s AND kind IN ('weather', 'gridded_profiles')"
+    )
+    for file, loaded in db.rows(query, **release.parameters):
+        if not (folder / file).exists() or digest(folder / file) != loaded:
+            message = f"{file} is gone or has changed since release {release.number} was loaded"
+            raise BadValue(message, "Put it back, or load and publish the project again.")
 
 
 def store_sectors(db: Database) -> None:

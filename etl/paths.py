@@ -6,11 +6,13 @@ import glob
 import hashlib
 import os
 import re
+from functools import lru_cache
 from pathlib import Path
 
 from emisbase.models.errors import BadValue
 
 _SIDECARS = {".shp": (".dbf", ".prj", ".shx", ".cpg"), ".tab": (".dat", ".map", ".id"), ".bil": (".hdr", ".prj")}
+_LARGE_BYTES = 10_000_000
 _RASTER_SIDECARS = (".prj", ".tfw", ".wld")
 
 
@@ -59,8 +61,19 @@ def digest(path: Path) -> str:
     whole = hashlib.sha256()
     for file in files:
         try:
-            with file.open("rb") as content:
-                whole.update(hashlib.file_digest(content, "sha256").digest())
+            status = file.stat()
+            whole.update(_file_digest(file, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
         except OSError as error:
             raise BadValue(f"cannot read {file.name}: {error.strerror}", "Check the file's permissions.") from None
     return whole.hexdigest()
+
+
+def _file_digest(file: Path, size: int, *changed: int) -> bytes:
+    """A load and its exports each ask for it, so that of a large file is remembered until the file changes."""
+    return (_remembered if size > _LARGE_BYTES else _remembered.__wrapped__)(file, size, *changed)
+
+
+@lru_cache(maxsize=4096)
+def _remembered(file: Path, *_state: int) -> bytes:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").digest()

@@ -7,6 +7,7 @@ from typing import Any
 
 from emisbase.db.connection import Database, content_key
 from emisbase.db.releases import Release, keep_notes, release_with_key
+from emisbase.etl.datasets import check_files_in_place
 from emisbase.etl.project import InventorySettings, Project
 from emisbase.etl.selection import read_selection
 from emisbase.models.errors import BadValue, Problems, did_you_mean
@@ -27,6 +28,7 @@ def scenario_release(db: Database, project: Project, base: Release, name: str, j
     with db.alone("load"):
         if found := release_with_key(db, key):
             return found
+        check_files_in_place(db, base, project.folder)
         journal.step(f"Building the scenario {name} on release {base.number}")
         query = "SELECT dataset_id, file, builtin FROM core.release_dataset WHERE release_id = %(release)s"
         files, notes = db.rows(query, **base.parameters), Journal(quiet=True)

@@ -57,7 +57,7 @@ def load_checked(db: Database, project: Project, jobs: Sequence[str], most_chang
         elif new:
             make_current(db, current := release)
         assert current is not None
-        if jobs:
+        if jobs and not objections:
             from emisbase.flows.plan import check_jobs
 
             check_jobs(db, project, current, jobs, Journal(quiet=True))

@@ -15,6 +15,7 @@ from emisbase.db.mechanisms import read_mechanism
 from emisbase.db.placement import Selection, chosen_sets
 from emisbase.db.profiles import ProfileSet, profile_sets
 from emisbase.db.releases import Release
+from emisbase.etl.datasets import check_files_in_place
 from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.project import Project
 from emisbase.etl.selection import read_selection
@@ -59,6 +60,7 @@ def plan_job(db: Database, project: Project, base: Release | None, name: str, jo
     """On the release that the job pins, else on `base`, else on the current one."""
     job = project.job(name)
     release = chosen_release(db, project, base, job.settings.release, job.settings.scenario)
+    check_files_in_place(db, release, project.folder)
     if job.settings.format not in FORMATS:
         raise BadValue(f"unknown format '{job.settings.format}'", did_you_mean(job.settings.format, FORMATS))
     kind, domain = FORMATS[job.settings.format], project.grids[job.settings.grid]

@@ -69,6 +69,14 @@ def test_a_pinned_job_is_made_again_without_its_inputs_and_survives_pruning(land
     land.refused("has no release 2")
 
 
+def test_a_pinned_job_is_refused_when_its_weather_was_overwritten(land):
+    land.weather("2019-01-01", t2m=np.full(365, 5))
+    land.run()
+    land.weather("2019-01-01", t2m=np.full(365, 6))
+    land.job["release"] = 1
+    land.refused("weather.nc is gone or has changed since release 1")
+
+
 def test_a_long_job_resumes_at_what_is_missing_or_changed(land):
     land.run(hours=96, output="out/{date}.nc")
     (land.folder / "out/20190717.nc").unlink()

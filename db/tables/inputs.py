@@ -26,6 +26,7 @@ table(
     "One loaded file, identified by its content and its reading options",
     identity(),
     column("key", TEXT, "SHA-256 of content, options and reader version"),
+    column("digest", TEXT, "SHA-256 of its file alone", null=True),
     column("kind", TEXT, "The kind of input, or builtin"),
     column("options", JSON, "Reading options from the project file"),
     column("notes", TEXTS, "What the reader reported, as [level, text] pairs"),

@@ -86,6 +86,8 @@ def add_rows(collection: Collection, rows: pd.DataFrame, masses: Mapping[str, Fl
     ).indices.items():
         sector = _TNO_SECTORS.get(str(written_sector)) or sector_tree().code(str(written_sector))
         code = str(written_country).strip().upper()
+        if not (code.isascii() and code.isalnum()):
+            raise BadValue(f"'{code}' is no code of a country or a sea", "Correct it.")
         country = code if code in _SEAS else find_country(code) or code
         collection.countries.add(country)
         area, points = members[~is_point[members]], members[is_point[members]]

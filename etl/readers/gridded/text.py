@@ -48,7 +48,7 @@ def find_header(file: InputFile, settings: GriddedSettings) -> Header | None:
 
 
 def add_text(collection: Collection, header: Header) -> None:
-    rows = _read(collection.file, header, collection.settings.decimal or ".")
+    rows = _read(collection.file, header, collection.settings)
     if "year" in rows and len(rows):
         years = {int(year) for year in rows["year"].unique()}
         year = collection.choose_year(years)
@@ -79,25 +79,32 @@ def add_text(collection: Collection, header: Header) -> None:
     return add_rows(collection, rows, masses, [EMEP])
 
 
-def _read(file: InputFile, header: Header, decimal: str) -> pd.DataFrame:
+def _read(file: InputFile, header: Header, settings: GriddedSettings) -> pd.DataFrame:
     options = {"sep": header.delimiter, "names": header.names, "skiprows": header.line, "encoding": header.encoding}
     options |= {"keep_default_na": False, "na_values": [""], "skip_blank_lines": False, "skipinitialspace": True}
     try:
         types = {name: "category" for name in _TEXTS if name in header.names}
-        rows = pd.read_csv(file.path, dtype=types, decimal=decimal, comment="#", **options)
-    except (pd.errors.ParserError, UnicodeDecodeError) as error:
+        rows = pd.read_csv(file.path, dtype=types, decimal=settings.decimal or ".", **options)
+    except UnicodeDecodeError:
+        raise BadValue("it is not UTF-8", 'State its encoding, as in encoding = "cp1252".') from None
+    except pd.errors.ParserError as error:
         raise BadValue(f"cannot read it ({str(error).strip()})", "Give every row the columns of the header.") from None
     if not isinstance(rows.index, pd.RangeIndex):
         raise BadValue("its rows have more columns than its header", "Give every row the columns of the header.")
     rows.index += header.line + 1
-    rows = rows.drop(columns=[name for name in header.names if name.startswith("empty ")])
-    if (blank := rows.isna().all(axis=1)).any():
-        rows = rows[~blank]
+    rows = rows.drop(columns=[name for name in header.names if name.startswith("empty ") or name in settings.skip])
+    idle = rows.isna().all(axis=1)
+    if not pd.api.types.is_numeric_dtype(first := rows.iloc[:, 0]):
+        # Not any cell that starts with #, which would take a spreadsheet's error for a comment.
+        idle |= first.str.match(r"#(\s|$)", na=False).astype(bool)
+    if idle.any():
+        rows = rows[~idle]
+        rows = rows.assign(**{name: rows[name].cat.remove_unused_categories() for name in types})
     for name in rows:
         values = rows[name] if name in _TEXTS else pd.to_numeric(rows[name], errors="coerce").astype(float)
         for line in rows.index[values.isna() if name in _TEXTS else ~np.isfinite(values)][:1]:
             cell = "blank" if pd.isna(rows.at[line, name]) else f"'{rows.at[line, name]}'"
-            remedy = 'Correct it. For decimal commas, add decimal = ",".'
+            remedy = 'Correct it. For decimal commas, add decimal = ","; for a column of remarks, list it in `skip`.'
             raise InputError(Problem(file.name, f"'{name}' is {cell}", remedy, int(line)))
         rows[name] = values
     return rows

@@ -35,7 +35,7 @@ def activity_key(*words: object) -> str:
 
 
 def month_number(text: str) -> int:
-    return int(one_of(map(str, range(1, 13)))(text.lstrip("0")))
+    return int(one_of(map(str, range(1, 13)))(text.lstrip("0").removesuffix(".0")))
 
 
 def hidden_name(name: str, *content: object) -> str:

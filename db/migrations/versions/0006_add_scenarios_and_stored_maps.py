@@ -1,4 +1,4 @@
-"""Add scenarios, release events, written pieces and stored maps"""
+"""Add scenarios and stored maps"""
 
 import sqlalchemy as sa
 from alembic import op
@@ -197,4 +197,7 @@ def upgrade() -> None:
         unique=True,
         schema="core",
         postgresql_where=sa.text("scenario IS NULL"),
+    )
+    op.add_column(
+        "dataset", sa.Column("digest", sa.Text(), nullable=True, comment="SHA-256 of its file alone"), schema="input"
     )
