@@ -144,7 +144,7 @@ class WholeYear(Format[Settings]):
 
     def job_hours(self) -> Hours:
         if self.order.settings.start or self.order.settings.hours:
-            raise BadValue("this format holds the inventory's whole year", "Remove `start` and `hours`.")
+            self.journal.note("This format holds the inventory's whole year, whatever `start` and `hours` say.")
         return np.datetime64(f"{self.order.year}-01-01T00", "h") + np.arange(hours_in_year(self.order.year))
 
     def adapt(self, mechanism: Mechanism) -> Mechanism:

@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 from matplotlib import colormaps, image
 from matplotlib.colors import to_hex
+from scipy.ndimage import maximum_filter
 
 from emisbase.exports.atomic import finished
 from emisbase.models.grid import Grid
@@ -56,7 +57,8 @@ def _page(report: Report) -> Iterator[str]:
     yield f"<title>{escape(report.title)}</title><style>{_STYLE}</style><h1>{escape(report.title)}</h1>"
     yield f'<svg width="0" height="0" style="position: absolute"><defs>{_borders(report)}</defs></svg>'
     yield "<h2>Warnings</h2>" + ("".join(f"<p>{escape(text)}</p>" for text in report.warnings) or "<p>None.</p>")
-    yield "<h2>Maps and curves</h2><p>Curves leave out road links and computed natural sources.</p>"
+    yield "<h2>Maps and curves</h2><p>Sparse cells are drawn larger. "
+    yield "Curves leave out road links and computed natural sources.</p>"
     for number, pollutant in enumerate(in_usual_order(report.maps)):
         yield f"<details{'' if number else ' open'}><summary>{escape(pollutant)}</summary>"
         yield from _pollutant(report, pollutant)
@@ -88,6 +90,9 @@ def _figure(caption: str, box: str, drawing: str) -> str:
 
 
 def _map(grid: Grid, kg: Any, top: float) -> tuple[str, str]:
+    if np.count_nonzero(kg) < grid.cells / 100:
+        # A few single cells of a fine grid would not show.
+        kg = maximum_filter(kg.reshape(grid.ny, grid.nx), 1 + 2 * (grid.nx // 120)).ravel()
     colours = colormaps[_COLOURS](1 + np.log10(np.maximum(kg / top, 10.0**-_DECADES)) / _DECADES, bytes=True)
     colours[kg == 0] = 0
     image.imsave(

@@ -32,7 +32,7 @@ def test_the_starter_project_runs_and_is_drawn(work):
     folder = work.folder / "demo"
     assert run_command(["init", str(folder)]) == 0
     assert run_command(["init", str(folder)]) == 2
-    (run,) = emisbase.run(folder)
+    run, _ = emisbase.run(folder)
     # Germany reported 1207.310 Gg of NOx for 2018.
     assert work.annual_t("pollutant")["NOx"] == pytest.approx(1_207_310, abs=5)
     assert run.mass_balance()["outside_domain_kg"].sum() == 0
@@ -62,4 +62,4 @@ def test_spain_from_the_publishers_files(work, shared, monkeypatch):
     zones = work.query("SELECT DISTINCT timezone FROM core.part WHERE 'ES70' = ANY (lineage)")
     assert list(zones["timezone"]) == ["Atlantic/Canary"]
     jobs = work.query("SELECT DISTINCT job FROM report.mass_balance")
-    assert set(jobs["job"]) == {"day", "cmaq", "wrf-chem", "monarch", "chimere"}
+    assert set(jobs["job"]) == {"day", "cmaq", "wrf-chem", "monarch", "chimere", "sql"}
