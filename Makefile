@@ -43,7 +43,7 @@ bench: setup build/emiproc/bin/python
 
 build/emiproc/bin/python: | setup
 	$(BIN)/uv venv --quiet --python $(BIN)/python build/emiproc
-	$(BIN)/uv pip install --quiet --python $@ emiproc
+	$(BIN)/uv pip install --quiet --python $@ emiproc netCDF4
 
 constraints: setup
 	$(BIN)/uv pip compile --quiet --extra dev --no-header --no-annotate pyproject.toml --output-file constraints.txt

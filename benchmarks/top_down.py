@@ -39,7 +39,7 @@ def measure(folder: Path) -> dict[str, object]:
     peer_cold, peer_warm = median(lambda: peer(True)), median(lambda: peer(False))
     # Sector J has flat profiles in both, so its fields show whether the remappings agree.
     with netCDF4.Dataset(folder / "out/day.nc") as ours, netCDF4.Dataset(min(folder.glob("peer/*.nc"))) as theirs:
-        found, expected = ours["NOx_J"][0, 0] / 1000, np.squeeze(theirs["NOx_J"][:])
+        found, expected = ours["NOx_J"][0, 0].data / 1000, np.squeeze(theirs["NOx_J"][:].data)
         difference = float(np.percentile(abs(found / expected - 1), 99))
         np.testing.assert_allclose(found.sum(), expected.sum(), rtol=1e-3)
     return {

@@ -70,7 +70,7 @@ def make_sources(db: Database, release: Release, journal: Journal) -> None:
 
 def store_sources(db: Database, release: Release, journal: Journal) -> None:
     if inverted := db.rows(script("annual/coarse")):
-        places = some(f"{row.pool} (by {mass_in_words(row.fine_kg - row.pm10_kg)})" for row in inverted)
+        places = some(f"{row.place} (by {mass_in_words(row.excess_kg)})" for row in inverted)
         journal.warn(f"PM2.5 exceeds PM10 in {places}; coarse mass is zero there.")
     if lost := db.rows(script("annual/store"), **release.parameters):
         raise MassBalanceError(f"The sources of a total do not add up to it: {lost[0]}")

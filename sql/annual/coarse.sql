@@ -38,8 +38,13 @@ FROM (
 ) AS shares, unnest(shares.pm10_ids) AS pm10_id
 WHERE new_source.id = pm10_id;
 
-SELECT pool, sum(pm10_kg) AS pm10_kg, sum(fine_kg) AS fine_kg
-FROM particles
-GROUP BY pool
-HAVING sum(fine_kg) > sum(pm10_kg) * (1 + 1e-9) AND count(pm10_ids) > 0
-ORDER BY pool;
+-- The site of a gridded source means nothing to the user.
+SELECT regexp_replace(pool, '( gridded\w*) .*', '\1') AS place, sum(excess_kg) AS excess_kg
+FROM (
+    SELECT pool, sum(fine_kg - pm10_kg) AS excess_kg
+    FROM particles
+    GROUP BY pool
+    HAVING sum(fine_kg) > sum(pm10_kg) * (1 + 1e-9) AND count(pm10_ids) > 0
+) AS inverted
+GROUP BY 1
+ORDER BY 1;
