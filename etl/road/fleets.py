@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
+
 from emisbase.db.connection import Database
 from emisbase.db.releases import Release
 from emisbase.etl.bottom_up_settings import RoadSettings
@@ -33,8 +35,14 @@ def _of_release(db: Database, release: Release, query: str) -> list[Any]:
 
 
 def term_book(
-    db: Database, release: Release, names: Collection[str], settings: RoadSettings, journal: Journal
+    db: Database,
+    release: Release,
+    names: Collection[str],
+    settings: RoadSettings,
+    journal: Journal,
+    reached: tuple[float, float] = (0, np.inf),
 ) -> TermBook:
+    """`reached` are the lowest and the highest speed on the links."""
     hot = _hot_rows(db, release)
     fleets = _fleets(_of_release(db, release, "SELECT * FROM input.fleet_share"), names, hot, journal)
     rows, problems = _of_release(db, release, "SELECT * FROM input.road_scaling"), Problems()
@@ -49,7 +57,7 @@ def term_book(
     problems.raise_if_any()
     tables = {name: reference_rows(f"road_{name}") for name in TABLES}
     factors = RoadFactors(hot, tables, scaling, settings.trip_km, settings.mileage_correction)
-    return TermBook(fleets, factors, [f"road_{process}" for process in settings.processes])
+    return TermBook(fleets, factors, [f"road_{process}" for process in settings.processes], reached)
 
 
 def _hot_rows(db: Database, release: Release) -> dict[Codes, dict[str, list[HotRow]]]:

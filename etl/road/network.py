@@ -69,7 +69,9 @@ def read_links(
     lines, daily_km, speed, heavy, mopeds, motorcycles, lon, lat, slope, load = map(np.array, numbers)
     speed, fleets, rules_used = changed(db, release, dataset.id, speed, fleets)
     class_shares = np.column_stack([np.maximum(1 - heavy - mopeds - motorcycles, 0), heavy, mopeds, motorcycles])
-    terms = term_book(db, release, set(fleets), settings, timing.journal)
+    profile_of, speed_factors = _speed_profiles(db, release, speed_names)
+    reached = speed.min() * speed_factors.min(), speed.max() * speed_factors.max()
+    terms = term_book(db, release, set(fleets), settings, timing.journal, reached)
     names, fleet_of = np.unique(fleets, return_inverse=True)
     for link, missing in np.argwhere(
         class_shares * (np.array([terms.has_class(name) for name in names]) == 0)[fleet_of]
@@ -104,7 +106,8 @@ def read_links(
     network = Network(
         daily_km,
         speed,
-        *_speed_profiles(db, release, speed_names),
+        profile_of,
+        speed_factors,
         class_shares,
         fleets,
         roads,

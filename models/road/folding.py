@@ -41,7 +41,7 @@ class Conditions(NamedTuple):
 
 
 class _Table(NamedTuple):
-    """`kg_km` is (class x speed, column). Each column goes to one output, after its modifier."""
+    """`kg_km` is (class x speed, column). Columns are ordered by their modifier, and each goes to one output."""
 
     classes: Ints
     kg_km: Floats
@@ -55,6 +55,7 @@ class Folder:
 
     def __init__(self, terms: TermBook, outputs: Outputs, output_count: int) -> None:
         self._terms, self._outputs, self._count = terms, outputs, output_count
+        self._knots = len(terms.speeds)
         self._projection = lru_cache(maxsize=None)(self._project)
         self._table = lru_cache(maxsize=1500)(self._fold)
 
@@ -75,7 +76,7 @@ class Folder:
             if weight
         ]
         weights, rows, cols = np.array(entries).reshape(-1, 3).T
-        kg_km = np.reshape([term.g_km for _, term in listed], (-1, len(SPEEDS))) / 1000
+        kg_km = np.reshape([term.g_km for _, term in listed], (-1, self._knots)) / 1000
         matrix = sparse.coo_array((weights, (rows.astype(int), cols.astype(int))), (len(listed), len(columns)))
         return kg_km, matrix, np.array([number for number, _ in listed], np.int64), list(columns)
 
@@ -88,16 +89,18 @@ class Folder:
             (weights, (place * len(columns) + matrix.col, matrix.row)), (len(classes) * len(columns), len(kg_km))
         )
         by_class.eliminate_zeros()
-        table = (by_class @ kg_km).reshape(len(classes), len(columns), len(SPEEDS))
+        table = (by_class @ kg_km).reshape(len(classes), len(columns), self._knots)
         used = np.flatnonzero(table.any(axis=(0, 2)))
-        kept = [columns[index] for index in used]
-        modifiers = list(dict.fromkeys(modifier for modifier, _ in kept))
+        numbers: dict[_Modifier, int] = {}
+        modifier_of = np.array([numbers.setdefault(columns[index][0], len(numbers)) for index in used], np.int64)
+        order = np.argsort(modifier_of, kind="stable")
+        used = used[order]
         return _Table(
             classes,
-            np.ascontiguousarray(table[:, used].transpose(0, 2, 1)).reshape(len(classes) * len(SPEEDS), len(used)),
-            modifiers,
-            np.array([modifiers.index(modifier) for modifier, _ in kept], np.int64),
-            np.eye(self._count)[[output for _, output in kept]],
+            np.ascontiguousarray(table[:, used].transpose(0, 2, 1)).reshape(len(classes) * self._knots, len(used)),
+            list(numbers),
+            modifier_of[order],
+            np.eye(self._count)[[columns[index][1] for index in used]],
         )
 
     def _modifiers(self, table: _Table, conditions: Conditions) -> list[Floats | float]:
@@ -112,14 +115,14 @@ class Folder:
     def each_step(self, fleet: str, road: Road, class_shares: Floats, conditions: Conditions) -> Floats:
         """Kilograms as (link, step, output). `class_shares` is (link, class)."""
         links, steps = conditions.speed.shape
-        below, above = _bracket(conditions.speed)
+        below, above = _bracket(self._terms.speeds, conditions.speed)
         kg = np.zeros((links * steps, self._count))
         for cold in (False, True):
             table = self._table(fleet, road, cold)
             if not table.modifiers:
                 continue
             flow = conditions.vehicle_km[..., None] * class_shares[:, None, table.classes]
-            first = below[..., None] + len(SPEEDS) * np.arange(len(table.classes))
+            first = below[..., None] + self._knots * np.arange(len(table.classes))
             data = np.stack([flow * (1 - above[..., None]), flow * above[..., None]], axis=-1).ravel()
             starts = np.arange(links * steps + 1) * 2 * len(table.classes)
             weights = sparse.csr_array(
@@ -128,7 +131,8 @@ class Folder:
             columns = weights @ table.kg_km
             for number, modifier in enumerate(self._modifiers(table, conditions)):
                 if isinstance(modifier, np.ndarray):
-                    columns[:, table.modifier_of == number] *= np.broadcast_to(modifier, (links, steps)).reshape(-1, 1)
+                    first_column, after = np.searchsorted(table.modifier_of, [number, number + 1])
+                    columns[:, first_column:after] *= np.broadcast_to(modifier, (links, steps)).reshape(-1, 1)
             kg += columns @ table.to_outputs
         return kg.reshape(links, steps, self._count)
 
@@ -138,11 +142,11 @@ class Folder:
         kg = np.zeros((links, self._count))
         if not table.modifiers:
             return kg
-        below, above = _bracket(conditions.speed)
-        bins = (below + len(SPEEDS) * np.arange(links)[:, None]).ravel()
-        by_class = table.kg_km.reshape(len(table.classes), len(SPEEDS), -1)
+        below, above = _bracket(self._terms.speeds, conditions.speed)
+        bins = (below + self._knots * np.arange(links)[:, None]).ravel()
+        by_class = table.kg_km.reshape(len(table.classes), self._knots, -1)
         for number, modifier in enumerate(self._modifiers(table, conditions)):
-            flow, size = conditions.vehicle_km * modifier, links * len(SPEEDS)
+            flow, size = conditions.vehicle_km * modifier, links * self._knots
             km = np.bincount(bins, (flow * (1 - above)).ravel(), size) + np.bincount(
                 bins + 1, (flow * above).ravel(), size
             )
@@ -157,9 +161,17 @@ class Folder:
 
 
 class TermBook:
-    """The terms of all vehicles of some fleets, for the chosen methods, tabled at SPEEDS."""
+    """The terms of all vehicles of some fleets, for the chosen methods, tabled at those SPEEDS that links reach."""
 
-    def __init__(self, fleets: Mapping[str, Fleet], factors: RoadFactors, methods: Sequence[str]) -> None:
+    def __init__(
+        self,
+        fleets: Mapping[str, Fleet],
+        factors: RoadFactors,
+        methods: Sequence[str],
+        reached: tuple[float, float] = (0, np.inf),
+    ) -> None:
+        first, last = np.searchsorted(SPEEDS, reached)
+        self.speeds = SPEEDS[max(first - 2, 0) : last + 2]
         self.factors, self._methods = factors, methods
         self.vehicles = list(dict.fromkeys(vehicle for fleet in fleets.values() for vehicle in fleet))
         self.classes = np.array([vehicle.vehicle_class for vehicle in self.vehicles])
@@ -172,7 +184,7 @@ class TermBook:
         each = (
             (number, term)
             for number, vehicle in enumerate(self.vehicles)
-            for term in self.factors.terms(vehicle, road, SPEEDS)
+            for term in self.factors.terms(vehicle, road, self.speeds)
         )
         return [(number, term) for number, term in each if term.method in self._methods]
 
@@ -180,8 +192,8 @@ class TermBook:
         return np.bincount(self.classes, self.shares[fleet], len(CLASSES)).astype(np.float64)
 
 
-def _bracket(speed: Floats) -> tuple[Ints, Floats]:
+def _bracket(tabled: Floats, speed: Floats) -> tuple[Ints, Floats]:
     """The tabled speed at or below each speed, and the weight of the one above it."""
-    speed = np.clip(speed, SPEEDS[0], SPEEDS[-1])
-    below = np.minimum(np.searchsorted(SPEEDS, speed, side="right") - 1, len(SPEEDS) - 2)
-    return below, (speed - SPEEDS[below]) / (SPEEDS[below + 1] - SPEEDS[below])
+    speed = np.clip(speed, tabled[0], tabled[-1])
+    below = np.minimum(np.searchsorted(tabled, speed, side="right") - 1, len(tabled) - 2)
+    return below, (speed - tabled[below]) / (tabled[below + 1] - tabled[below])
