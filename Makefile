@@ -1,13 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PACKAGE_FOLDERS := $(shell find app flows exports etl db sql models -type d -not -name __pycache__)
-INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints constraints.txt
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraints constraints.txt
 # A strict editable install links each file, so it is repeated whenever a folder gains or loses one.
 EDITABLE := -C editable_mode=strict --editable
 
 .PHONY: setup system demo test lint bench constraints
 
+# Where Python may not write bytecode itself, every start would compile the sources again.
 setup: .venv/linked
+	@$(BIN)/python -m compileall -q build/__editable__*
 
 system:
 	@scripts/system-packages.sh $(PYTHON)
@@ -19,7 +21,7 @@ system:
 	@touch $@
 
 .venv/linked: .venv/dependencies $(PACKAGE_FOLDERS) $(if $(wildcard build/__editable__*),,system)
-	$(INSTALL) --no-deps --reinstall-package emisbase $(EDITABLE) .
+	$(INSTALL) --no-compile-bytecode --no-deps --reinstall-package emisbase $(EDITABLE) .
 	@touch $@
 
 demo: setup
@@ -43,7 +45,7 @@ bench: setup build/emiproc/bin/python
 
 build/emiproc/bin/python: | setup
 	$(BIN)/uv venv --quiet --python $(BIN)/python build/emiproc
-	$(BIN)/uv pip install --quiet --python $@ emiproc netCDF4
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $@ emiproc netCDF4
 
 constraints: setup
 	$(BIN)/uv pip compile --quiet --extra dev --no-header --no-annotate pyproject.toml --output-file constraints.txt
