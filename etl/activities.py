@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 from emisbase.db.connection import Database
+from emisbase.db.contents import proxy_datasets
 from emisbase.db.releases import Release
 from emisbase.db.surrogates import WORLD, prepare_surrogates
 from emisbase.models.errors import Problems, did_you_mean, some
 from emisbase.models.journal import Journal
 from emisbase.sql import script
-
-_SOIL_PROXIES = (
-    "SELECT proxy.*, key FROM core.release_dataset JOIN input.proxy USING (dataset_id) "
-    "JOIN input.dataset ON id = dataset_id WHERE release_id = %(release)s "
-    "AND (dataset_id, proxy.name) IN (SELECT dataset_id, soil FROM input.activity)"
-)
 
 
 def multiply_out(db: Database, release: Release, problems: Problems, journal: Journal) -> None:
@@ -25,7 +20,9 @@ def multiply_out(db: Database, release: Release, problems: Problems, journal: Jo
             problems.add(row.file, message, "Keep one.", row.line)
     if idle := [f"'{row.activity}' ({row.file}, row {row.line})" for row in own if not row.repeated]:
         journal.warn(f"These factors fit no activity: {some(idle)}. report.activity_emission lists the activities.")
-    if soils := [row._asdict() for row in db.rows(_SOIL_PROXIES, **release.parameters)]:
+    query = "SELECT DISTINCT dataset_id, soil FROM input.activity WHERE soil IS NOT NULL"
+    by_soil = {(row.dataset_id, row.soil) for row in db.rows(query)}
+    if soils := [item for item in proxy_datasets(db, release) if (item["dataset_id"], item["name"]) in by_soil]:
         found = prepare_surrogates(db, release, soils, WORLD, None, journal)
         names, numbers = [item.proxy for item in found], [item.id for item in found]
         db.run(script("annual/soil_shares"), proxies=names, surrogates=numbers, **release.parameters)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from emisbase.db.connection import Database
+from emisbase.db.contents import region_codes
 from emisbase.db.placement import Selection
 from emisbase.db.releases import Release
 from emisbase.etl.builtin import sector_tree
@@ -51,8 +52,7 @@ def _categories(db: Database, release: Release, texts: list[str]) -> list[str]:
 
 
 def _regions(db: Database, release: Release, texts: list[str]) -> list[str]:
-    query = "SELECT alias, region FROM core.region_alias WHERE geography_id = %(geography)s"
-    codes = dict(db.rows(query, **release.parameters))
+    codes = region_codes(db, release)
     for text in texts:
         if text.upper() not in codes:
             raise BadValue(f"unknown region '{text}'", did_you_mean(text, codes.values()))

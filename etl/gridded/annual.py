@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from emisbase.db.connection import Database
+from emisbase.db.contents import region_codes
 from emisbase.db.releases import Release
 from emisbase.etl.gridded.inventory import Inventory, Zone, gridded_datasets
 from emisbase.etl.gridded.natural import COMPUTED, annual_key
@@ -90,12 +91,7 @@ def combine(db: Database, release: Release, trend_years: int | None, problems: P
     query = "SELECT file, options FROM core.release_dataset JOIN input.dataset ON id = dataset_id "
     query += "WHERE release_id = %(release)s AND kind = 'gridded'"
     inventories = db.rows(query, **release.parameters)
-    known = {
-        row.alias
-        for row in db.rows(
-            "SELECT alias FROM core.region_alias WHERE geography_id = %(geography)s", **release.parameters
-        )
-    }
+    known = region_codes(db, release)
     for row in inventories:
         for code in row.options.get("regions", ()):
             if code.upper() not in known and find_country(code) != code.upper():

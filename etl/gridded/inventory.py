@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from emisbase.db.connection import Database
+from emisbase.db.contents import proxy_datasets
 from emisbase.db.fields import Field, read_fields, read_pieces, split_cells
 from emisbase.db.placement import Amounts, read_amounts
 from emisbase.db.releases import Release
@@ -26,10 +27,6 @@ from emisbase.models.timezones import country_of_zone, first_zone_of, zone_at
 _DATASETS = (
     "SELECT lattice.*, file, kind, options FROM core.release_dataset JOIN input.lattice USING (dataset_id) "
     "JOIN input.dataset ON id = dataset_id WHERE release_id = %(release)s ORDER BY file, dataset_id"
-)
-_PROXIES = (
-    "SELECT proxy.*, key FROM core.release_dataset JOIN input.proxy USING (dataset_id) "
-    "JOIN input.dataset ON id = dataset_id WHERE release_id = %(release)s AND name = %(name)s ORDER BY dataset_id"
 )
 _NOT_ON_LAND = ("G", "H", "N", "O", "P")
 
@@ -171,7 +168,7 @@ class Inventory:
         """Each surrogate of a proxy, or of area, with the matrix that takes its rows to the pieces."""
         items: list[dict[str, Any]] = [{"name": None, "shape": "cells", "key": None, "dataset_id": None, "crs": None}]
         if proxy:
-            items = [row._asdict() for row in self._db.rows(_PROXIES, name=proxy, **self._release.parameters)]
+            items = [item for item in proxy_datasets(self._db, self._release) if item["name"] == proxy]
             if not items or not self.pieces.part.any():
                 raise BadValue(
                     f"{self.row.file} cannot follow the proxy '{proxy}'", "Load that proxy, and regions that hold it."

@@ -15,7 +15,7 @@ from emisbase.db.releases import Release
 from emisbase.etl.builtin import reference_rows
 from emisbase.etl.gridded.inventory import lattice_of
 from emisbase.etl.timing import Timing
-from emisbase.models.arrays import Floats, Hours
+from emisbase.models.arrays import Bools, Floats, Hours
 from emisbase.models.errors import BadValue
 from emisbase.models.natural import biogenic, ocean, soil
 from emisbase.models.natural.sources import Day, Model, Term
@@ -78,11 +78,9 @@ def natural_model(db: Database, row: Any, timing: Timing, year: int) -> Model:
     )
 
 
-def _covered(timing: Timing, variables: Sequence[str], hours: Hours) -> Any:
-    weather = timing.weather
-    if not isinstance(weather.choice, int):
-        return weather.covers(variables, hours) | bool(weather.choice)
-    return np.ones(len(hours), bool)
+def _covered(timing: Timing, variables: Sequence[str], hours: Hours) -> Bools:
+    """Borrowed or averaged weather serves every hour."""
+    return np.ones(len(hours), bool) if timing.weather.choice else timing.weather.covers(variables, hours)
 
 
 def _days(timing: Timing, needs: _Needs, lon: Floats, lat: Floats, year: int, hours: Hours) -> Iterator[Day]:

@@ -12,7 +12,6 @@ from emisbase.etl.weather.file import WeatherFile
 from emisbase.etl.weather.netcdf_files import members
 from emisbase.etl.weather.settings import WeatherSettings
 from emisbase.models.arrays import Bools, Floats, Hours, Ints
-from emisbase.models.errors import BadValue
 
 _VALUES_AT_ONCE = 8_000_000
 _SHORTEST_MONTH_H = 28 * 24
@@ -37,9 +36,7 @@ class Stream:
 
     def _open(self, number: int) -> WeatherFile:
         entry = self._entries[number]
-        if not (path := self._folder / entry.file).exists():
-            raise BadValue(f"the weather file {entry.file} is gone", "Put it back, or load the project again.")
-        return WeatherFile(members(path)[entry.member], self._settings(entry))
+        return WeatherFile(members(self._folder / entry.file)[entry.member], self._settings(entry))
 
     def valid_points(self) -> tuple[Ints, Floats, Floats]:
         """The points that have a first value, with their longitudes and latitudes."""
