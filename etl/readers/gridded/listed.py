@@ -13,10 +13,12 @@ import xarray as xr
 from emisbase.db.fields import Field
 from emisbase.etl.builtin import sector_tree
 from emisbase.etl.readers.gridded.collection import Collection
-from emisbase.etl.readers.gridded.units import read_unit
+from emisbase.etl.readers.gridded.units import Unit, read_unit
 from emisbase.models.arrays import Floats, Ints
+from emisbase.models.clock import hours_in_year
 from emisbase.models.countries import find_country
 from emisbase.models.errors import BadValue, InputError, Problem, some
+from emisbase.models.fills import without_fills
 from emisbase.models.lattice import Lattice, edges_of
 from emisbase.models.pollutants import find_pollutant
 
@@ -33,6 +35,20 @@ def pollutant_and_category(name: str, extra: tuple[str, ...]) -> tuple[str | Non
     if name.lower() in ("co2_ff", "co2_bf"):
         return "CO2", "fossil" if name.lower().endswith("ff") else "biofuel"
     return find_pollutant(name, extra), None
+
+
+def annual_kg(collection: Collection, name: str, values: Floats, unit: Unit) -> Floats:
+    """A column of one pollutant. One that is not known is left as it is, for `add_rows` to refuse."""
+    settings, pollutant = collection.settings, pollutant_and_category(name, collection.file.extra_pollutants)[0]
+    if pollutant is None:
+        return values
+    if unit.m2:
+        raise BadValue(f"'{name}' is a flux, but its rows are sources", 'State their mass, as in unit = "kg/year".')
+    kg = unit.kg(pollutant, settings.nox_as if pollutant == "NOx" else None)
+    kg *= 12 if unit.per == "month" else 1
+    kg *= 3600 * hours_in_year(settings.inventory_year) / unit.per if isinstance(unit.per, int) else 1
+    values = without_fills(name, values, settings.nodata)
+    return values if kg == 1 else values * kg
 
 
 def add_by_source(collection: Collection, data: xr.Dataset) -> None:
@@ -60,11 +76,10 @@ def add_by_source(collection: Collection, data: xr.Dataset) -> None:
     except KeyError as error:
         raise BadValue(f"it lacks a variable of CAMS-REG's layout ({error})", "Give the file as published.") from None
     masses = {}
-    for name, item in data.data_vars.items():
+    for name, item in data.drop_vars(collection.settings.skip, errors="ignore").data_vars.items():
         if item.dims == data["longitude_source"].dims and not str(name).endswith(("_source", "_index")):
             unit = read_unit(collection.settings.unit or item.attrs.get("units", ""), str(name))
-            pollutant = pollutant_and_category(str(name), collection.file.extra_pollutants)[0]
-            masses[str(name)] = np.nan_to_num(item.to_numpy().astype(float)) * (unit.kg(pollutant) if pollutant else 1)
+            masses[str(name)] = annual_kg(collection, str(name), np.nan_to_num(item.to_numpy().astype(float)), unit)
     add_rows(collection, rows.set_axis(rows.index + 1), masses, [lattice])
 
 
@@ -96,6 +111,8 @@ def add_rows(collection: Collection, rows: pd.DataFrame, masses: Mapping[str, Fl
             if collection.takes(sector, pollutant or ""):
                 kg = np.bincount(position, masses[name][area], len(cells)).astype(np.float64)
                 collection.add(Field(sector, category, pollutant, country, None, None, None, cells, kg))
+                if masses[name][points].min(initial=0) < 0:
+                    file.journal.warn(f"Negative point sources of {pollutant} are taken as zero.")
                 if len(emitting := points[masses[name][points] > 0]):
                     codes = {"region": country, "sector": sector, "category": category, "pollutant": pollutant}
                     collection.points.append(_points(rows.iloc[emitting], masses[name][emitting], codes))

@@ -15,13 +15,13 @@ from emisbase.etl.readers.gridded.units import Unit, read_unit
 from emisbase.etl.weather.netcdf_files import coordinate, decoded_times
 from emisbase.models.arrays import Floats
 from emisbase.models.errors import BadValue
+from emisbase.models.fills import without_fills
 from emisbase.models.lattice import Lattice, edges_of
 from emisbase.models.weather import days_of, month_index, moved_by_years
 
 # CAMS-GLOB-AIR's levels, of which the first two are landing and take-off.
 _LEVEL_DEPTH_M, _LTO_LEVELS = 610.0, 2
 _DAILY_CYCLES = ("tstep", "hour", "hours", "time_of_day")
-_USUAL_FILLS = (-999, -9999, -99999)
 
 
 class _Step(NamedTuple):
@@ -91,18 +91,10 @@ def _add_variable(
                 part = part.mean(rest, dtype=float) if rest else part
                 values = part.transpose(*orders).to_numpy()[tuple(orders.values())].ravel()
                 cells = np.flatnonzero((values != 0) & ~np.isnan(values))
-                kg = _checked(collection, str(item.name), values[cells].astype(float))
+                kg = without_fills(str(item.name), values[cells].astype(float), collection.settings.nodata)
                 kg *= unit.kg(meaning.pollutant, meaning.basis) * _times(unit, step, collection.settings.inventory_year)
                 kg *= lattice.area_m2(cells) / unit.m2 if unit.m2 else 1
                 collection.add(Field(sector, meaning.category, meaning.pollutant, None, step.number, *band, cells, kg))
-
-
-def _checked(collection: Collection, name: str, values: Floats) -> Floats:
-    if (nodata := collection.settings.nodata) is not None:
-        values[np.isclose(values, nodata, rtol=1e-6, atol=0)] = 0
-    for value in values[(abs(values) > 1e19) | np.isin(values, _USUAL_FILLS)][:1]:
-        raise BadValue(f"'{name}' holds {value:g}", f"If that marks missing data, add nodata = {value:.8g}.")
-    return values
 
 
 def _times(unit: Unit, step: _Step, year: int) -> float:

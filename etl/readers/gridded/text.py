@@ -12,9 +12,9 @@ from emisbase.etl.gridded.settings import GriddedSettings
 from emisbase.etl.input_settings import InputFile
 from emisbase.etl.layout import squash
 from emisbase.etl.readers.gridded.collection import Collection
-from emisbase.etl.readers.gridded.listed import CAMS_REG, EMEP, TNO_MACC, add_rows
+from emisbase.etl.readers.gridded.listed import CAMS_REG, EMEP, TNO_MACC, add_rows, annual_kg
+from emisbase.etl.readers.gridded.units import Unit, read_unit
 from emisbase.models.errors import BadValue, InputError, Problem
-from emisbase.models.pollutants import find_pollutant, kg_per_unit
 
 _OURS = {
     **dict.fromkeys(("lonrounded", "lon", "longitude"), "lon"),
@@ -63,8 +63,10 @@ def add_text(collection: Collection, header: Header) -> None:
         rows = rows[~totals]
     if "type" not in rows:
         rows = rows.assign(type=pd.Categorical(["A"] * len(rows)))
+    stated = read_unit(collection.settings.unit, "unit") if collection.settings.unit else None
     if "emission" not in rows:
-        masses = {name: rows[name].to_numpy() for name in rows if name not in _OURS.values()}
+        columns = [name for name in rows if name not in _OURS.values()]
+        masses = {name: annual_kg(collection, name, rows[name].to_numpy(), stated or Unit("kg")) for name in columns}
         return add_rows(collection, rows, masses, [CAMS_REG, TNO_MACC])
     if lacking := {"pollutant", "unit"} - set(rows):
         raise BadValue(f"the column '{lacking.pop()}' is missing", "Give the file in EMEP's layout.")
@@ -73,9 +75,8 @@ def add_text(collection: Collection, header: Header) -> None:
         if squash(name) == "pmcoarse":
             collection.file.journal.warn("PMcoarse is left out, as it is taken to be PM10 less PM2.5. Load those two.")
             continue
-        pollutant = find_pollutant(str(name), collection.file.extra_pollutants)
         kg = masses.setdefault(str(name), np.zeros(len(rows)))
-        kg[members] = rows["emission"].to_numpy()[members] * (kg_per_unit(str(unit), pollutant) if pollutant else 1)
+        kg[members] = annual_kg(collection, str(name), rows["emission"].to_numpy()[members], stated or Unit(str(unit)))
     return add_rows(collection, rows, masses, [EMEP])
 
 

@@ -12,19 +12,19 @@ from emisbase.models.pollutants import kg_per_unit
 _M2 = {"m-2": 1.0, "km-2": 1e6, "ha-1": 1e4, "cm-2": 1e-4}
 _SECONDS = {"s": 1, "sec": 1, "h": 3600, "hr": 3600, "hour": 3600, "d": 86_400, "day": 86_400}
 _CALENDAR = {"month": "month", "mon": "month", **dict.fromkeys(("year", "yr", "y", "a"), "year")}
-_MASS = re.compile(r"([A-Za-zµ]+)(?:[\s(]+(?:as )?(NO2|NO|N|SO2|S|C)\b\)?)?(.*)")
+_MASS = re.compile(r"([A-Za-zµ]+)(?:[\s(]+(?:as )?(NO2|NO|N|SO2|S|C)\b(?![-^*])\)?)?(.*)")
 
 
 class Unit(NamedTuple):
     """`per` is a number of seconds, 'month' or 'year', or None for the mass of a step."""
 
     mass: str
-    basis: str | None
-    m2: float | None
-    per: float | str | None
+    basis: str | None = None
+    m2: float | None = None
+    per: float | str | None = None
 
     def kg(self, pollutant: str, basis: str | None = None) -> float:
-        return kg_per_unit(f"{self.mass} {self.basis or basis or ''}", pollutant)
+        return kg_per_unit(f"{self.mass} {self.basis or basis or ''}".strip(), pollutant)
 
 
 def read_unit(text: str, variable: str) -> Unit:
