@@ -13,6 +13,7 @@ from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.weather.netcdf_files import decoded_times, nearest, open_netcdf, positions, spacing_km, unit_vectors
 from emisbase.models.arrays import Floats
 from emisbase.models.errors import BadValue
+from emisbase.models.fills import is_fill
 from emisbase.models.journal import Journal
 from emisbase.models.temporal import GriddedProfile
 from emisbase.models.time_profiles import DAY_TYPES
@@ -63,7 +64,7 @@ def sample_gridded_profile(
             weights = np.concatenate(
                 [field[n : n + _STEPS_AT_ONCE].to_numpy()[:, rows, cols] for n in blocks], dtype=float
             )
-            empty = (points < 0) | ~((weights >= 0).all(axis=0) & (weights.sum(axis=0) > 0))
+            empty = (points < 0) | ~(((weights >= 0) & ~is_fill(weights)).all(axis=0) & weights.any(axis=0))
             if empty.any():
                 journal.warn(
                     f"{name} in {profile.file} has no weights for some cells with sources, so it is flat there."

@@ -14,6 +14,7 @@ from emisbase.etl.weather.settings import WeatherSettings
 from emisbase.etl.weather.units import Conversion, conversion
 from emisbase.models.arrays import Floats, Hours, Ints
 from emisbase.models.errors import BadValue, did_you_mean
+from emisbase.models.fills import is_fill, may_hold_fills
 
 _TIME_NAMES = ("valid_time", "time", "date")
 # Plumes stay within the lowest levels, and the rest would only cost time.
@@ -118,4 +119,8 @@ class WeatherFile:
             field = field.reduce(np.fmax.reduce, "expver")
         if self.layout == "cf":
             field = field.transpose(self._time, ..., self._y, self._x)
-        return field.to_numpy().astype(float)
+        values = field.to_numpy().astype(float)
+        # WRF's pressure perturbation may truly be -999.
+        if self.layout != "wrf" and may_hold_fills(values):
+            values[is_fill(values)] = np.nan
+        return values
