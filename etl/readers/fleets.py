@@ -51,6 +51,7 @@ def read_road_coefficients(file: InputFile, settings: InputSettings) -> Rows:
     table.expect_numbers("slope", "load", *HotCurve._fields)
     curves = np.column_stack([table.numbers(name, minimum=-math.inf) for name in HotCurve._fields])
     table.refuse(curves[:, -1] > 1, lambda _: "the reduction factor is above 1", "Give it as a fraction.")
+    table.refuse(~curves[:, 6:9].any(axis=1), lambda _: "the curve divides by zero", "Give epsilon, zita or hta.")
     rows = table.finish(
         **_vehicles(table),
         quantity=table.convert("pollutant", one_of(["NOx", "CO", "VOC", "PM", "CH4", "NH3", "EC", "N2O"])),

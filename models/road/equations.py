@@ -5,6 +5,7 @@ Speeds are in km/h, temperatures in degrees Celsius, and factors in g/km.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from emisbase.models.arrays import Floats
 
 RAIN_MM_H, RAIN_MEMORY_H, RECOVERY_PER_H = 0.254, 48, 0.0872
 EVAPORATION_BANDS_C = (10, 15, 25)
+_POLE_REACH_KMH = 0.5
 # PM10 and PM2.5 as shares of total particles (guidebook 2016, chapter 1.A.3.b.vi), and of resuspended PM10.
 SIZE_SHARES = {"tyre": (0.60, 0.42), "brake": (0.98, 0.39), "road": (0.50, 0.27), "resuspension": (1.0, 0.5)}
 
@@ -42,10 +44,35 @@ class ColdBand(NamedTuple):
 
 
 def hot_factor(curve: HotCurve, speed: Floats) -> Floats:
-    """EFhot of Eq. 4 (the guidebook's eq. 25). Some published curves dip below zero, and are cut off there."""
+    """EFhot of Eq. 4 (the guidebook's eq. 25).
+
+    Some published curves dip below zero, and are cut off there. Some have a narrow pole, which a straight line bridges.
+    """
+
+    def published(v: Floats) -> Floats:
+        numerator = curve.alpha * v**2 + curve.beta * v + curve.gamma + curve.delta / v
+        return np.maximum(numerator / (curve.epsilon * v**2 + curve.zita * v + curve.hta) * (1 - curve.reduction), 0)
+
     v = np.clip(speed, max(curve.min_speed, 1), curve.max_speed)
-    numerator = curve.alpha * v**2 + curve.beta * v + curve.gamma + curve.delta / v
-    return np.maximum(numerator / (curve.epsilon * v**2 + curve.zita * v + curve.hta) * (1 - curve.reduction), 0)
+    if not (poles := _poles(curve)):
+        return published(v)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        factor = published(v)
+    for pole in poles:
+        ends = pole + np.array([-_POLE_REACH_KMH, _POLE_REACH_KMH])
+        factor = np.where(abs(v - pole) < _POLE_REACH_KMH, np.interp(v, ends, published(ends)), factor)
+    return factor
+
+
+def _poles(curve: HotCurve) -> list[float]:
+    """The speeds in a curve's range at which its denominator is zero."""
+    a, b, c = curve.epsilon, curve.zita, curve.hta
+    if (discriminant := b * b - 4 * a * c) < 0:
+        return []
+    # This form of the roots also holds where a is zero or tiny.
+    q = -(b + math.copysign(math.sqrt(discriminant), b)) / 2
+    roots = [above / below for above, below in ((q, a), (c, q)) if below]
+    return [root for root in roots if max(curve.min_speed, 1) <= root <= curve.max_speed]
 
 
 def mileage_correction(urban: float, road: float, speed: Floats) -> Floats:
