@@ -53,6 +53,9 @@ def make_sources(db: Database, release: Release, journal: Journal) -> None:
         journal.note(f"Memo items ({sectors}) are kept out of the total: {masses}.")
     _nest_totals(db, journal)
     _give_clocks_to_strays(db, journal)
+    if swapped := db.rows(script("annual/swapped"), **release.parameters):
+        names = some(f"{row.name} (lon {row.lon:g}, lat {row.lat:g})" for row in swapped)
+        journal.warn(f"These lie far from their region, but in it with longitude and latitude swapped: {names}.")
     _warn_of_overlaps(db, journal)
     scaled = db.rows(script("annual/claims"), **release.parameters)
     for row in scaled[:_MOST_WARNINGS]:

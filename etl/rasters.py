@@ -31,6 +31,13 @@ def is_raster(path: Path) -> bool:
         return False
 
 
+def _latitude_is_last(path: Path, variable: str | None) -> bool:
+    import netCDF4
+
+    with netCDF4.Dataset(path) as data:
+        return variable in data.variables and data[variable].dimensions[-1].lower() in ("lat", "latitude", "y")
+
+
 def _applied(affine: Any, x: Any, y: Any) -> tuple[Any, Any]:
     return affine.a * x + affine.b * y + affine.c, affine.d * x + affine.e * y + affine.f
 
@@ -57,6 +64,9 @@ class Raster:
             raise BadValue("the raster does not say where its pixels lie", "Georeference it.")
         if self.width * self.height > MOST_PIXELS:
             raise BadValue(f"{self.width} x {self.height} pixels are too many", "Crop it to your regions.")
+        if self._file.driver == "netCDF" and _latitude_is_last(path, self._file.tags(1).get("NETCDF_VARNAME")):
+            remedy = "Store longitude as its last dimension, as with ncpdq -a lat,lon."
+            raise BadValue("its dimensions are longitude and then latitude, and would be read swapped", remedy)
         self.crs = stated_crs(crs, self._file.crs and self._file.crs.to_wkt())
         self.is_lonlat = is_lonlat(self.crs)
         self._to_lonlat = pyproj.Transformer.from_crs(self.crs, LONLAT, always_xy=True)
