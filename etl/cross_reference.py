@@ -72,6 +72,11 @@ def resolve(db: Database, release: Release, unusable: list[str], journal: Journa
     choose(db, release, unusable)
     _report_idle_rules(db, release, journal)
     _check_day_profiles(db, release, journal)
+    for row in db.rows(script("xref/unsplit"), **release.parameters):
+        journal.warn(
+            f"{row.files} has no row for {some(row.places)}, whose {row.pollutant} keeps the built-in split. "
+            "A row counts only if its country is a loaded region."
+        )
     used = db.rows(script("surrogates/needed"), **release.parameters)
     if idle := {name for name in _proxy_names(db, release) if "#" not in name} - {row.name for row in used}:
         journal.warn(f"No source uses the proxy {some(sorted(idle))}. Name it in the `proxy` column of an assignment.")

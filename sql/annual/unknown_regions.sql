@@ -1,5 +1,5 @@
 -- Reads `reported`, `estimate` and the user's assignments. Gives each region code that the regions lack, once per file.
-SELECT file, written_region AS region, min(line) AS line, count(DISTINCT line) AS rows
+SELECT file, written_region AS region, min(line) AS line, greatest(count(DISTINCT line), 1) AS rows
 FROM (
     SELECT file, line, written_region FROM reported WHERE region IS NULL
     UNION ALL
@@ -10,10 +10,12 @@ FROM (
     WHERE used.release_id = %(release)s
         AND NOT EXISTS (SELECT FROM core.region_alias WHERE geography_id = %(geography)s AND alias = upper(written))
     UNION ALL
-    SELECT used.file, assignment.line, assignment.region
+    SELECT used.file, nullif(assignment.line, 0), assignment.region
     FROM core.release_dataset AS used
     JOIN input.assignment USING (dataset_id)
-    WHERE used.release_id = %(release)s AND assignment.tier = 2 AND assignment.region IS NOT NULL AND NOT EXISTS (
+    WHERE used.release_id = %(release)s
+        -- Published splits list more countries than a project has.
+        AND (assignment.tier = 2 OR assignment.role <> 'speciation') AND assignment.region IS NOT NULL AND NOT EXISTS (
         SELECT FROM core.region_alias WHERE geography_id = %(geography)s AND alias = upper(assignment.region)
     )
 ) AS unknown
