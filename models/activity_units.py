@@ -40,12 +40,16 @@ _SIZES: dict[str, dict[str, float]] = {
 _MEASURES = {name: Measure(unit, size) for unit, sizes in _SIZES.items() for name, size in sizes.items()}
 _PER_YEAR = re.compile(r"\s*/\s*(year|yr|a)\b|\s+(a|yr|year)[-\u2013]1", re.IGNORECASE)
 _INVERSE = r" ?[-\u2013]1\b"
+_SHORTER = "(s|h|hr|hour|d|day|week|month)"
+_PER_SHORTER_TIME = re.compile(rf"(/\s*|\sper\s+){_SHORTER}\b|\s{_SHORTER}{_INVERSE}", re.IGNORECASE)
 _RATIO = re.compile(r"([^/]+?)\s*(?:/|\sper\s)\s*([^/]+)")
 _POWER = re.compile(rf"([^/]+?)\s(\w+){_INVERSE}([^/]*)")
 
 
 def activity_measure(text: str) -> Measure:
     """Words after the unit, as in 'Mg coke', only describe. A unit that we do not know matches only itself."""
+    if _PER_SHORTER_TIME.search(text):
+        raise BadValue(f"'{text}' is a rate", "Give the amount of the whole year, or of the month in `in_month`.")
     word = next(iter(_PER_YEAR.sub("", text).replace("²", "2").replace("³", "3").split()), "")
     return _CASED.get(word) or _MEASURES.get(word.lower()) or Measure(word.lower(), 1)
 
@@ -56,8 +60,10 @@ def factor_measure(text: str, pollutant: str) -> Measure:
     if match := _RATIO.fullmatch(bare):
         mass, per = match.groups()
     elif (match := _POWER.fullmatch(bare)) and not re.search(_INVERSE, match[3].replace("vehicle-1", "")):
-        # As in 'kg AAP-1 NH3', what is weighed may come last.
-        mass, per = f"{match[1]} {match[3] if match[3].strip() == pollutant else ''}".strip(), match[2]
+        # As in 'kg AAP-1 NH3', what is weighed may come last. In 'kg kg-1 N' the nitrogen is the activity.
+        last, per = match[3].strip(), match[2]
+        weighed = last == pollutant or (re.fullmatch(r"(\w+-)?(N|NO|S|C)", last) and activity_measure(per).unit != "t")
+        mass = f"{match[1]} {last}" if weighed else match[1]
     if not per or re.search(r"\b(day|hour|h|d)\b|[()]", per):
         raise BadValue(f"cannot use the unit '{text}'", "Give a mass per unit of activity, as in g/GJ or kg/t.")
     activity = activity_measure(per)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -70,7 +71,8 @@ def read_facilities(file: InputFile, settings: FacilitySettings) -> Rows:
     each = [read_masses(table, settings, optional)] if not optional or has_masses(table, settings) else []
     masses = pd.concat([*each, computed.assign(notation=None)]).astype({"mass_kg": float})
     # A reported mass beats one computed from the activity.
-    masses = masses[~masses.reset_index()[["index", "pollutant"]].duplicated().to_numpy()]
+    repeated = masses.reset_index()[["index", "pollutant"]].duplicated().to_numpy()
+    masses = masses[~repeated | (np.arange(len(masses)) < len(masses) - len(computed))]
     stacks = {name: table.numbers(name, False, *limits) for name, limits in _STACK_LIMITS.items()}
     classes = table.convert("height_class", one_of("12345"), required=False).where(
         stacks["stack_height_m"].isna(), None
