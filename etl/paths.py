@@ -55,6 +55,8 @@ def digest(path: Path) -> str:
         suffixes = _SIDECARS.get(path.suffix.lower(), _RASTER_SIDECARS)
         sides = [path.with_suffix(spelling) for suffix in suffixes for spelling in (suffix, suffix.upper())]
         files = [path, *(side for side in [*sides, Path(f"{path}.aux.xml")] if side.exists())]
+        # While a GIS has a GeoPackage open, saved edits lie in its write-ahead log.
+        files += [log for log in [Path(f"{path}-wal")] if log.exists() and log.stat().st_size]
         if path.suffix.lower() == ".vrt":
             names = re.findall(r"<S(?:ourceFilename|rcDataSource)[^>]*>([^<]+)<", path.read_text(errors="replace"))
             files += [path.parent / name for name in names if (path.parent / name).is_file()]
