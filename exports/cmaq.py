@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from emisbase.exports import ioapi
@@ -16,7 +15,7 @@ from emisbase.exports.atomic import finished
 from emisbase.exports.fields import Field
 from emisbase.exports.format import Content, Piece
 from emisbase.exports.model_format import ModelFormat, ModelOptions
-from emisbase.exports.netcdf import Header, NetcdfFile, check_names, model_flavour
+from emisbase.exports.netcdf import Header, NetcdfFile, check_names, model_flavour, new_netcdf
 from emisbase.models.emissions import Emissions
 from emisbase.models.ledger import Ledger
 from emisbase.models.mechanism import Mechanism
@@ -93,7 +92,7 @@ class CmaqFormat(ModelFormat[CmaqOptions]):
         columns = _stack_columns(content.items, description, "degrees" if self.grid.projection.in_degrees else "m")
         with (
             finished(piece.path) as unfinished,
-            netCDF4.Dataset(unfinished, "w", format=model_flavour(compress=False)) as dataset,
+            new_netcdf(unfinished, model_flavour(compress=False)) as dataset,
         ):
             header = Header(dataset)
             ioapi.define_header(header, piece.hours[:1], list(columns), description, self.provenance(content, piece))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -53,7 +54,7 @@ class NetcdfFile:
             journal.progress(f"Checking {self.path.name}", share)
 
         classic = self.flavour.startswith("NETCDF3")
-        with netCDF4.Dataset(path, "w", format=self.flavour) as dataset:
+        with new_netcdf(path, self.flavour) as dataset:
             dataset.set_fill_off()
             header = Header(dataset)
             self.define(header, records)
@@ -101,6 +102,19 @@ class Header:
     def store(self) -> None:
         for name, values in self._values.items():
             self._dataset[name][...] = values
+
+
+@contextmanager
+def new_netcdf(path: Path, flavour: Flavour) -> Iterator[Any]:
+    dataset = netCDF4.Dataset(path, "w", format=flavour)
+    try:
+        yield dataset
+    finally:
+        try:
+            dataset.close()
+        finally:
+            # After a close that failed, as on a full disk, netCDF4 would close it again and crash the process.
+            vars(netCDF4.Dataset)["_isopen"].__set__(dataset, 0)
 
 
 def model_flavour(compress: bool) -> Flavour:
