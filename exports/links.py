@@ -13,7 +13,7 @@ from pydantic import NonNegativeFloat, PositiveFloat
 from emisbase.etl.settings import Settings
 from emisbase.exports.atomic import finished
 from emisbase.exports.format import Content, Format, Piece, moment
-from emisbase.exports.profiles import as_text
+from emisbase.exports.spreadsheets import as_text
 from emisbase.models.arrays import Floats, Hours, Ints
 from emisbase.models.errors import BadValue
 from emisbase.models.ledger import Ledger

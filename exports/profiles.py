@@ -12,6 +12,7 @@ import numpy as np
 from emisbase.exports.atomic import finished
 from emisbase.exports.cf_grid import LATITUDE, LONGITUDE
 from emisbase.exports.netcdf import Header
+from emisbase.exports.spreadsheets import as_text
 from emisbase.models.arrays import Floats
 from emisbase.models.grid import Grid
 from emisbase.models.time_profiles import DAY_TYPES, EVERY_DAY, STEPS, WEEKDAYS, TimeProfile
@@ -39,11 +40,6 @@ def write_profile_tables(folder: Path, profiles: Mapping[tuple[str, str], TimePr
             with finished(paths[-1]) as unfinished, unfinished.open("w", encoding="utf-8", newline="") as file:
                 csv.writer(file).writerows([headings, *([as_text(row[0]), *row[1:]] for row in rows)])
     return paths
-
-
-def as_text(cell: str) -> str:
-    """Keep a spreadsheet from taking a name for a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
 def write_gridded_profiles(

@@ -113,8 +113,11 @@ class EmepFormat(_ByCountry):
         columns |= {"POLLUTANT": rows["pollutant"], "LONGITUDE": rows["lon"], "LATITUDE": rows["lat"]}
         columns |= {"UNIT": "Mg", "EMISSION": rows["kg"] / 1000}
         notes = list(self.provenance(content, piece).items())
+        # A semicolon in a name would start a cell of its own.
         comments = [
-            f"# {key}: {text!r}" for key, text in notes if key.endswith(("version", "inventory", "release", "settings"))
+            f"# {key}: {text!r}".replace(";", r"\x3b")
+            for key, text in notes
+            if key.endswith(("version", "inventory", "release", "settings"))
         ]
         path.write_text("\n".join([*comments, "# Format: " + ";".join(columns), ""]), encoding="utf-8")
         pd.DataFrame(columns).to_csv(path, sep=";", index=False, header=False, mode="a", float_format="%.12g")

@@ -81,7 +81,13 @@ def run(
 
 
 @app.command()
-def sql(query: str, project: IgnoredProject = None) -> None:
+def sql(
+    query: str,
+    spreadsheet: Annotated[
+        bool, typer.Option("--spreadsheet", help="In CSV, put ' before text that would be taken for a formula.")
+    ] = False,
+    project: IgnoredProject = None,
+) -> None:
     """Run a read-only query: a table on a terminal, CSV in a pipe."""
     from emisbase.cli.tables import print_cursor
     from emisbase.db.queries import read_only
@@ -89,7 +95,7 @@ def sql(query: str, project: IgnoredProject = None) -> None:
 
     with open_database() as db, read_only(db, query) as cursor:
         if cursor.description:
-            print_cursor(cursor)
+            print_cursor(cursor, spreadsheet)
 
 
 @app.command(name="list")

@@ -9,18 +9,22 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
+from emisbase.cli.options import printable
+from emisbase.exports.spreadsheets import as_text
 
-def print_rows(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+
+def print_rows(headings: Sequence[str], rows: Iterable[Sequence[Any]], for_spreadsheets: bool = True) -> None:
     if sys.stdout.isatty():
         _print_table(headings, list(rows))
         return
+    guarded = as_text if for_spreadsheets else str
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(headings)
-    writer.writerows([_text(cell) for cell in row] for row in rows)
+    writer.writerow(map(guarded, headings))
+    writer.writerows([guarded(_text(cell)) for cell in row] for row in rows)
 
 
-def print_cursor(cursor: Any) -> None:
-    print_rows([column.name for column in cursor.description], cursor)
+def print_cursor(cursor: Any, for_spreadsheets: bool = True) -> None:
+    print_rows([column.name for column in cursor.description], cursor, for_spreadsheets)
 
 
 def _text(cell: Any) -> str:
@@ -36,7 +40,7 @@ def _print_table(headings: Sequence[str], rows: list[Sequence[Any]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for index, heading in enumerate(headings):
         numeric = any(isinstance(row[index], int | float | Decimal) for row in rows)
-        table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
+        table.add_column(Text(printable(heading)), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(f"{cell:.10g}" if isinstance(cell, float) else _text(cell)) for cell in row))
+        table.add_row(*(Text(f"{cell:.10g}" if isinstance(cell, float) else printable(_text(cell))) for cell in row))
     Console().print(table)
