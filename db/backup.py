@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
@@ -11,10 +12,13 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from emisbase.db.binaries import client_program
 from emisbase.db.connection import Database
-from emisbase.models.errors import EmisbaseError, InputError, Problem
+from emisbase.db.scratch import give_name, lack_of_space, scratch_folder
+from emisbase.models.errors import EmisbaseError, InputError, Problem, one_line
 
 SCHEMAS = ("input", "core", "cache", "report")
-_CLEAR = "CREATE EXTENSION IF NOT EXISTS postgis; DROP SCHEMA IF EXISTS input, core, cache, report CASCADE"
+_CLEAR = f"CREATE EXTENSION IF NOT EXISTS postgis; DROP SCHEMA IF EXISTS {', '.join(SCHEMAS)} CASCADE"
+# Whoever opens the database next then installs the views, rights and projections again.
+_FORGET_PROGRAM = "DELETE FROM core.program"
 
 
 def _run(db: Database, program: str, *arguments: str, connect: bool = True) -> str:
@@ -25,31 +29,35 @@ def _run(db: Database, program: str, *arguments: str, connect: bool = True) -> s
     target = [f"--dbname={make_conninfo(**settings)}", "--no-password"] if connect else []
     done = subprocess.run([path, *target, *arguments], env=os.environ | secret, capture_output=True, text=True)
     if done.returncode:
-        raise EmisbaseError(f"{program} failed: {done.stderr.strip()}")
+        cause = signal.strsignal(-done.returncode) if done.returncode < 0 else one_line(done.stderr)
+        raise EmisbaseError(f"{program} failed: {cause}")
     return done.stdout
 
 
 def back_up(db: Database, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
-        unfinished = Path(folder) / "dump"
+    if path.is_dir():
+        raise InputError(Problem(str(path), "it is a folder", "Name a file."))
+    with scratch_folder(path.parent) as folder:
+        unfinished = folder / "dump"
         _run(db, "pg_dump", "--format=custom", f"--file={unfinished}", *(f"--schema={name}" for name in SCHEMAS))
         unfinished.chmod(0o600)
-        unfinished.replace(path)
+        give_name(unfinished, path)
 
 
 def restore(db: Database, path: Path, known_revisions: list[str]) -> None:
     """Replace everything that emisbase stores, in one transaction."""
-    with tempfile.TemporaryDirectory() as folder:
-        script = f"--file={Path(folder) / 'restore.sql'}"
+    with scratch_folder(Path(tempfile.gettempdir())) as folder:
+        backup, script = str(path.absolute()), f"--file={folder / 'restore.sql'}"
         try:
-            stamp = _run(
-                db, "pg_restore", "--data-only", "--table=alembic_version", "--file=-", str(path), connect=False
-            )
+            stamp = _run(db, "pg_restore", "--data-only", "--table=alembic_version", "--file=-", backup, connect=False)
             if not set(stamp.splitlines()) & set(known_revisions):
                 raise EmisbaseError("it is not from this or an earlier emisbase")
-            _run(db, "pg_restore", "--no-owner", "--no-privileges", script, str(path), connect=False)
+            _run(db, "pg_restore", "--no-owner", "--no-privileges", script, backup, connect=False)
         except EmisbaseError as error:
+            if cause := lack_of_space(error, folder):
+                raise EmisbaseError(f"Cannot unpack {path} in {folder.parent}: {cause}. Set TMPDIR.") from None
             remedy = "Name a file that `emisbase db backup` wrote."
             raise InputError(Problem(str(path), f"cannot restore it ({error})", remedy)) from None
-        _run(db, "psql", "--no-psqlrc", "--single-transaction", "--set=ON_ERROR_STOP=1", f"--command={_CLEAR}", script)
+        steps = "--command=SET client_min_messages = error", f"--command={_CLEAR}", script
+        options = "--no-psqlrc", "--single-transaction", "--set=ON_ERROR_STOP=1"
+        _run(db, "psql", *options, *steps, f"--command={_FORGET_PROGRAM}")

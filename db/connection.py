@@ -4,61 +4,42 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
-from urllib.parse import quote, urlencode
 
 import psycopg
 from psycopg import sql
-from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import namedtuple_row
 from psycopg.types.json import JsonbDumper
 
-from emisbase.db.server import PrivateServer
-from emisbase.models.errors import EmisbaseError, InputError, Problem
+from emisbase.models.errors import EmisbaseError, one_line
+from emisbase.models.journal import LOGGER
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Compiling costs more than it saves on PostGIS calls, whose stated costs are high.
 _SESSION = "SET jit = off; SET work_mem = '64MB'; SET temp_buffers = '64MB'; SET timezone = 'UTC'"
-
-
-def shared_url() -> str | None:
-    url = os.environ.get("EMISBASE_DATABASE_URL")
-    if not url:
-        return None
-    url = url.replace("postgresql+psycopg://", "postgresql://", 1)
-    try:
-        conninfo_to_dict(url)
-    except psycopg.ProgrammingError:
-        # libpq's own message would repeat the password.
-        problem = Problem("EMISBASE_DATABASE_URL", "cannot read it", "Write postgresql://USER:PASSWORD@HOST/DATABASE.")
-        raise InputError(problem) from None
-    return url
-
-
-def database_url() -> str:
-    """The shared server's address if one is set, else that of the private server, which is started if need be."""
-    if url := shared_url():
-        return url
-    server = PrivateServer()
-    server.start()
-    return server.url()
-
-
-def without_password(url: str) -> str:
-    settings = conninfo_to_dict(url)
-    if "password" not in settings:
-        return url
-    del settings["password"]
-    return "postgresql:///?" + urlencode(settings, quote_via=quote)
+# Otherwise the query of a killed process runs on, and keeps its locks. A server on Windows cannot check.
+_WATCH_CLIENT = (
+    "DO $$ BEGIN SET client_connection_check_interval = '1s'; EXCEPTION WHEN invalid_parameter_value THEN END $$"
+)
+_LONG_TASKS = ("load", "upgrade")
+_LOCK = "(hashtextextended('emisbase ' || %(task)s, 0))"
 
 
 def content_key(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def _explained(error: psycopg.OperationalError) -> EmisbaseError:
+    cause = one_line(error.diag.message_primary or str(error).partition("\n")[0]).rstrip(".")
+    if isinstance(error, psycopg.errors.DiskFull):
+        return EmisbaseError(f"The database's disk is full ({cause}). Make room, and run it again.")
+    if error.sqlstate is None or error.diag.severity_nonlocalized in ("FATAL", "PANIC"):
+        return EmisbaseError(f"The database stopped or was cut off ({cause}). Run it again.")
+    return EmisbaseError(f"The database gave up: {cause}.")
 
 
 class Database:
@@ -69,15 +50,17 @@ class Database:
         try:
             self.connection = psycopg.connect(url, autocommit=True, application_name="emisbase", client_encoding="utf8")
         except psycopg.OperationalError as error:
-            raise EmisbaseError(f"Cannot reach the database: {error}") from None
+            raise EmisbaseError(f"Cannot reach the database: {one_line(error)}") from None
         self.connection.adapters.register_dumper(dict, JsonbDumper)
-        self.connection.execute(_SESSION)
+        self.connection.execute(f"{_SESSION}; {_WATCH_CLIENT}")
 
     def __enter__(self) -> Database:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
         self.connection.close()
+        if isinstance(error, psycopg.OperationalError):
+            raise _explained(error) from error
 
     def run(self, statements: str, /, **parameters: object) -> psycopg.ClientCursor[Any]:
         """Run one or more statements; the cursor holds the result of the last."""
@@ -136,5 +119,21 @@ class Database:
     def alone(self, task: str, keep: bool = True) -> Iterator[None]:
         """A transaction that waits until no other connection is doing the same task."""
         with self.transaction(keep):
-            self.run("SELECT pg_advisory_xact_lock(hashtextextended(%(task)s, 0))", task=f"emisbase {task}")
+            self._wait_for("advisory_xact_lock", task)
             yield
+
+    @contextmanager
+    def turn(self, task: str) -> Iterator[None]:
+        """As `alone`, but with no transaction."""
+        self._wait_for("advisory_lock", task)
+        try:
+            yield
+        finally:
+            if not self.connection.closed:
+                self.run(f"SELECT pg_advisory_unlock{_LOCK}", task=task)
+
+    def _wait_for(self, lock: str, task: str) -> None:
+        if not self.value(f"SELECT pg_try_{lock}{_LOCK}", task=task):
+            if task in _LONG_TASKS:
+                LOGGER.info("Waiting for another %s to end.", task)
+            self.run(f"SELECT pg_{lock}{_LOCK}", task=task)

@@ -14,8 +14,9 @@ from alembic import command
 from alembic.config import Config
 from geoalchemy2 import alembic_helpers
 
+from emisbase.db.address import database_url
 from emisbase.db.backup import SCHEMAS
-from emisbase.db.connection import Database, database_url
+from emisbase.db.connection import Database
 from emisbase.db.tables import metadata
 
 _FOLDER = Path(__file__).parent / "migrations"
@@ -42,8 +43,11 @@ def alembic_config(url: str) -> Iterator[Config]:
 
 def migrate(db: Database, revision: str = "head") -> None:
     db.run("CREATE EXTENSION IF NOT EXISTS postgis; CREATE SCHEMA IF NOT EXISTS core")
-    with alembic_config(db.url) as config:
-        command.upgrade(config, revision)
+    try:
+        with alembic_config(db.url) as config:
+            command.upgrade(config, revision)
+    except sa.exc.DBAPIError as error:
+        raise error.orig or error from None
 
 
 def draft_migration(folder: str, message: str) -> None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from datetime import UTC, datetime
 from pathlib import Path
 
 import psycopg
 
+from emisbase.db.address import database_url
 from emisbase.db.backup import back_up
-from emisbase.db.connection import Database, content_key, database_url
+from emisbase.db.connection import Database, content_key
 from emisbase.db.server import default_home
 from emisbase.models.errors import EmisbaseError
 from emisbase.models.journal import LOGGER
@@ -29,41 +31,52 @@ def stored_revision(db: Database) -> str | None:
 
 
 def open_database(url: str | None = None) -> Database:
-    db = Database(url or database_url())
-    try:
+    with ExitStack() as on_failure:
+        db = on_failure.enter_context(Database(url or database_url()))
         upgrade(db)
-    except BaseException:
-        db.connection.close()
-        raise
+        on_failure.pop_all()
     return db
 
 
 def upgrade(db: Database) -> None:
     program = [*scripts_in("functions"), *scripts_in("views")]
     key, head = content_key(program), known_revisions()[-1]
-    if stored_revision(db) == head and db.value("SELECT key FROM core.program") == key:
+
+    def is_ready() -> bool:
+        return stored_revision(db) == head and db.value("SELECT key FROM core.program") == key
+
+    if is_ready():
         return
-    db.run("SELECT pg_advisory_lock(hashtextextended('emisbase upgrade', 0))")
     try:
-        revision = stored_revision(db)
-        if revision not in (None, *known_revisions()):
-            raise EmisbaseError(
-                f"The database has schema {revision}, from a newer emisbase; this one knows up to {head}. "
-                "Install the newer emisbase."
-            )
-        if revision != head:
-            _migrate(db, revision)
-        with db.transaction():
-            for statements in program:
-                db.run(statements)
-            db.run("DELETE FROM core.program; INSERT INTO core.program VALUES (%(key)s)", key=key)
+        with db.turn("upgrade"):
+            if is_ready():
+                return
+            if (revision := stored_revision(db)) not in (None, *known_revisions()):
+                raise EmisbaseError(
+                    f"The database has schema {revision}, from a newer emisbase; this one knows up to {head}. "
+                    "Install the newer emisbase."
+                )
+            if revision != head:
+                _migrate(db, revision)
+            with db.transaction():
+                for statements in program:
+                    db.run(statements)
+                _register_projections(db)
+                db.run("DELETE FROM core.program; INSERT INTO core.program VALUES (%(key)s)", key=key)
     except psycopg.errors.InsufficientPrivilege as error:
         raise EmisbaseError(
             f"The database must be set up or upgraded, which this role may not do ({error.diag.message_primary}). "
             "Run `emisbase db upgrade` as its owner, after a superuser has run CREATE EXTENSION postgis."
         ) from None
-    finally:
-        db.run("SELECT pg_advisory_unlock_all()")
+
+
+def _register_projections(db: Database) -> None:
+    """A backup lacks spatial_ref_sys, so after a restore the SRID of a stored map may be unknown, or another's."""
+    for number, proj in db.rows("SELECT id, grid ->> 'proj' FROM core.map WHERE grid ->> 'proj' IS NOT NULL"):
+        from emisbase.db.surrogates import registered_srid
+
+        srid = {"srid": registered_srid(db, proj=proj)}
+        db.run("UPDATE core.map SET grid = grid || %(srid)s WHERE id = %(map)s", srid=srid, map=number)
 
 
 def _migrate(db: Database, revision: str | None) -> None:

@@ -6,6 +6,7 @@ import fcntl
 import hashlib
 import os
 import pwd
+import re
 import shutil
 import subprocess
 import time
@@ -18,13 +19,14 @@ import platformdirs
 import psycopg
 
 from emisbase.db.binaries import server_folder
-from emisbase.models.errors import EmisbaseError, InputError, Problem
+from emisbase.models.errors import EmisbaseError, InputError, Problem, one_line
 from emisbase.models.journal import LOGGER
 
 NAME = "emisbase"
 _SOCKET = ".s.PGSQL.5432"
 _LONGEST_SOCKET_PATH = 103  # macOS; Linux allows 107
 _START_PATIENCE_S = 120
+_LEAST_FREE_BYTES = 16 * 2**20  # one file of the write-ahead log
 _SETTINGS = """
 listen_addresses = ''
 port = 5432
@@ -131,20 +133,35 @@ class PrivateServer:
         unfinished.rename(self._data)
 
     def _launch(self) -> None:
-        # A file, not a command-line option, because pg_ctl passes options through a shell.
-        socket_setting = str(self._sockets).replace("\\", "\\\\").replace("'", "''").replace('"', '""')
-        automatic = self._data / "postgresql.auto.conf"
-        kept = [line for line in automatic.read_text("utf-8").splitlines() if not line.startswith("unix_socket_dir")]
-        automatic.write_text("\n".join([*kept, f"unix_socket_directories = '\"{socket_setting}\"'\n"]), "utf-8")
+        self._name_the_socket_folder()
         deadline = time.monotonic() + _START_PATIENCE_S
         # A server that is recovering or shutting down holds the folder for a while without answering.
         while not self._answers():
+            if time.monotonic() > deadline:
+                raise EmisbaseError(f"The private server does not answer. See {self._log}.")
             if not self._run("pg_ctl", "status", "-D", self._data, check=False):
-                self._run("pg_ctl", "start", "-D", self._data, "-l", self._log, "-w", "-t", _START_PATIENCE_S)
-            elif time.monotonic() > deadline:
-                raise EmisbaseError(f"The private server runs but does not answer. See {self._log}.")
-            else:
-                time.sleep(0.2)
+                options = "-D", self._data, "-l", self._log, "-w", "-t", _START_PATIENCE_S
+                if self._run("pg_ctl", "start", *options, check=False):
+                    continue
+                # The processes of a killed server take a moment to notice, and hold its memory until then.
+                if "shared memory block" not in (cause := self._last_complaint()):
+                    raise EmisbaseError(f"The private server cannot start ({cause}). See {self._log}.")
+            time.sleep(0.2)
+
+    def _name_the_socket_folder(self) -> None:
+        """In a file, not on the command line, because pg_ctl passes options through a shell."""
+        quoted = str(self._sockets).replace("\\", "\\\\").replace("'", "''").replace('"', '""')
+        setting, file = f"unix_socket_directories = '\"{quoted}\"'", self._data / "postgresql.auto.conf"
+        if setting not in (lines := file.read_text("utf-8").splitlines()):
+            kept = [line for line in lines if not line.startswith("unix_socket_dir")]
+            file.write_text("\n".join([*kept, setting, ""]), "utf-8")
+
+    def _last_complaint(self) -> str:
+        # A full disk has no room for the complaint either.
+        if shutil.disk_usage(self._folder).free < _LEAST_FREE_BYTES:
+            return "its disk is full"
+        log = self._log.read_text(errors="replace") if self._log.exists() else ""
+        return ["no cause is given", *re.findall(r"(?:FATAL|PANIC): +(.*)", log)][-1]
 
     def _answers(self) -> bool:
         try:
@@ -170,6 +187,5 @@ class PrivateServer:
             start_new_session=True,
         )
         if check and done.returncode:
-            log = self._log.read_text(errors="replace").splitlines()[-5:] if self._log.exists() else []
-            raise EmisbaseError("\n".join([f"{program} failed: {done.stderr.strip()}", *log]))
+            raise EmisbaseError(f"{program} failed in {self.home}: {one_line(done.stderr)}")
         return done.returncode == 0

@@ -48,6 +48,7 @@ def grid_parameters(db: Database, grid: Grid) -> dict[str, object]:
     beyond = grid.nx if grid.circles_the_earth else 0
     return {
         "srid": _LONLAT_SRID if projection.name == "latlon" else registered_srid(db, proj=projection.proj_string),
+        "proj": None if projection.name == "latlon" else projection.proj_string,
         **{name: getattr(grid, name) for name in ("x0", "y0", "dx", "dy", "nx", "ny")},
         "period": projection.x_period,
         "cone": projection.cone,

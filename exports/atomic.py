@@ -2,46 +2,32 @@
 
 from __future__ import annotations
 
-import fcntl
 import os
-import shutil
-import tempfile
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
-_PREFIX = ".unfinished-"
-# A folder this young may not have been locked yet by the process that made it.
-_GRACE_S = 2
+from emisbase.db.scratch import give_name, lack_of_space, scratch_folder
+from emisbase.models.errors import BadValue, EmisbaseError, InputError
 
 
 @contextmanager
 def finished(path: Path) -> Iterator[Path]:
     """Give a path to write to. If the block succeeds, that file and any beside it move to their final names."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    _remove_abandoned(path.parent)
-    folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=path.parent))
-    lock = os.open(folder, os.O_RDONLY)
     try:
-        with suppress(OSError):
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield folder / path.name
-        for file in sorted(folder.iterdir(), key=lambda file: file.name == path.name):
-            file.replace(path.parent / file.name)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-        os.close(lock)
-
-
-def _remove_abandoned(parent: Path) -> None:
-    """What a killed process left behind is no longer locked."""
-    for folder in parent.glob(f"{_PREFIX}*"):
-        with suppress(OSError):
-            lock = os.open(folder, os.O_RDONLY)
+        with scratch_folder(path.parent) as folder:
             try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                if time.time() - folder.stat().st_mtime > _GRACE_S:
-                    shutil.rmtree(folder)
-            finally:
-                os.close(lock)
+                yield folder / path.name
+                for file in sorted(folder.iterdir(), key=lambda file: file.name == path.name):
+                    give_name(file, path.parent / file.name)
+            except (BadValue, InputError):
+                raise
+            except Exception as error:
+                if cause := lack_of_space(error, folder):
+                    # A library that failed may keep its file open, and so hold on to the space.
+                    for file in folder.iterdir():
+                        os.truncate(file, 0)
+                    raise EmisbaseError(f"Cannot write {path}: {cause}. Make room, and run it again.") from error
+                raise
+    except OSError as error:
+        raise EmisbaseError(f"Cannot write {path}: {error.strerror or error}.") from error

@@ -13,7 +13,7 @@ from emisbase.db.connection import Database
 from emisbase.db.schema import open_database
 from emisbase.etl.project import read_project
 from emisbase.exports.format import Content
-from emisbase.flows.pieces import write_piece
+from emisbase.flows.pieces import finish_piece
 from emisbase.flows.plan import Plan, plan_job
 from emisbase.flows.prefect_flows import RETRIED, Changes
 from emisbase.flows.prepare import prepare
@@ -37,7 +37,7 @@ def write_here(project: Path, job: str, changes: Changes, number: int) -> None:
         try:
             plan = ready[1] if ready else plan_job(db, settings, None, job, Journal(quiet=True))
             content = ready[2] if ready else prepare(db, plan, Ledger())
-            write_piece(db, plan, content, plan.pieces[number])
+            finish_piece(db, plan, content, plan.pieces[number], Ledger())
         except BaseException:
             db.connection.close()
             raise

@@ -10,14 +10,15 @@ from pathlib import Path
 from emisbase.db.connection import Database
 from emisbase.db.releases import Release
 from emisbase.db.runs import record_run
+from emisbase.db.scratch import remove_abandoned
 from emisbase.etl.paths import shown
 from emisbase.etl.project import Project
 from emisbase.flows.annual_maps import store_annual_maps
-from emisbase.flows.pieces import write_piece, written
+from emisbase.flows.pieces import finish_piece, written
 from emisbase.flows.plan import Plan, plan_job
 from emisbase.flows.prepare import prepare
 from emisbase.flows.summary import mass_table, report_left_out
-from emisbase.models.errors import EmisbaseError, some
+from emisbase.models.errors import some
 from emisbase.models.journal import Journal
 from emisbase.models.ledger import Ledger
 
@@ -70,16 +71,15 @@ def is_done(db: Database, project: Project, release: Release, job: str) -> bool:
 
 def _write_files(db: Database, plan: Plan, ledger: Ledger, again: bool, workers: Workers | None) -> list[Path]:
     content, paths = prepare(db, plan, ledger), dict[Path, None]()
+    for folder in {piece.path.parent for piece in plan.pieces}:
+        remove_abandoned(folder)
     missing = [number for number, piece in enumerate(plan.pieces) if again or not written(db, plan, piece)]
     if kept := len(plan.pieces) - len(missing):
         plan.journal.step(f"{kept} of {len(plan.pieces)} files are there already, and are kept.")
     if workers and missing:
         workers(plan, missing)
     for number, piece in enumerate(plan.pieces):
-        if number in missing and not workers:
-            write_piece(db, plan, content, piece)
-        if (files := written(db, plan, piece, ledger)) is None:
-            raise EmisbaseError(f"{piece.path} is gone or was changed. Workers must share the output folder.")
+        files = finish_piece(db, plan, content, piece, ledger, write=number in missing and not workers)
         if number in missing:
             plan.journal.step("Wrote " + some((shown(path, plan.format.order.folder) for path in files), 4))
         paths |= dict.fromkeys(files)

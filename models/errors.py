@@ -83,6 +83,11 @@ class Problems:
             raise InputError(*self.found)
 
 
+def one_line(text: object) -> str:
+    """Another program's message, without its line breaks."""
+    return " ".join(str(text).split())
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence that names the nearest known word, or lists the choices."""
     by_folded = {choice.casefold(): choice for choice in known}

@@ -5,12 +5,13 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import suppress
 
 import httpx
 import numpy as np
 import pytest
+
+from tests.processes import until
 
 FLOWS = """
 import sys
@@ -21,14 +22,6 @@ assert export_job(project, "a", scenario="unknown", return_state=True).is_failed
 print("on dask", flush=True)
 assert len(export_job(project, "month", dask_scheduler=address)) == 16
 """
-
-
-def until(condition, seconds=200):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.1)
-    return found
 
 
 def free_port():

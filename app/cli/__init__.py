@@ -8,7 +8,8 @@ import signal
 import sys
 
 from emisbase.cli.commands import app
-from emisbase.models.errors import BadValue, EmisbaseError, InputError
+from emisbase.cli.options import say
+from emisbase.models.errors import BadValue, EmisbaseError, InputError, one_line
 from emisbase.models.journal import logging_to
 
 BAD_INPUT, FAILURE = 2, 1
@@ -16,7 +17,7 @@ BAD_INPUT, FAILURE = 2, 1
 
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
+        say(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
 
 
 def main() -> None:
@@ -37,9 +38,19 @@ def run_command(arguments: list[str]) -> int:
     except Exception as error:
         if os.environ.get("EMISBASE_DEBUG"):
             raise
-        expected = isinstance(error, EmisbaseError | BadValue | OSError) or type(error).__module__.startswith("psycopg")
-        text = str(error) if expected else f"{error!r}. Set EMISBASE_DEBUG=1 to see where this happened."
-        lines = text.splitlines() if isinstance(error, InputError) else [text]
-        print("\n".join(f"error: {line}" for line in lines), file=sys.stderr)
+        for line in str(error).splitlines() if isinstance(error, InputError) else [_explained(error)]:
+            say(f"error: {line}")
         return BAD_INPUT if isinstance(error, InputError | BadValue) else FAILURE
     return 0
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Use a smaller grid or smaller inputs, or a larger machine."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    if isinstance(error, EmisbaseError | BadValue):
+        return str(error)
+    if isinstance(error, OSError) or type(error).__module__.startswith("psycopg"):
+        return one_line(error)
+    return f"{error!r}. Set EMISBASE_DEBUG=1 to see where this happened."

@@ -33,7 +33,7 @@ def stop(project: IgnoredProject = None) -> None:
 @app.command()
 def url(project: IgnoredProject = None) -> None:
     """Print the database's address, for psql or QGIS. A password is left out."""
-    from emisbase.db.connection import without_password
+    from emisbase.db.address import without_password
     from emisbase.db.schema import open_database
 
     with open_database() as db:
@@ -69,12 +69,11 @@ def restore(
     """Replace the database's content with a backup."""
     from emisbase.db import backup, schema
 
-    with schema.open_database() as db:
+    with schema.open_database() as db, db.turn("load"):
         if not replace and (count := db.value("SELECT count(*) FROM core.release")):
             raise InputError(
                 Problem(str(file), f"the database holds {count} release(s)", "Add --replace to lose them.")
             )
         backup.restore(db, file, schema.known_revisions())
-        db.run("DELETE FROM core.program")
         schema.upgrade(db)
     say(f"Restored {file}")
