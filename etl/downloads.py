@@ -5,19 +5,20 @@ from __future__ import annotations
 import hashlib
 import http.client
 import json
-import tempfile
 import time
 import urllib.error
 import urllib.request
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+from emisbase.db.scratch import give_name, scratch_folder
 from emisbase.db.server import default_home
+from emisbase.etl.archives import GIB, check_size
 from emisbase.etl.input_settings import InputSettings
 from emisbase.etl.paths import expanded
 from emisbase.models.errors import BadValue, EmisbaseError
 
-_MOST_BYTES = 50 * 2**30
+MOST_DOWNLOADED_BYTES = 50 * GIB
 _PASSING = (408, 425, 429, 500, 502, 503, 504)
 _VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
@@ -37,7 +38,6 @@ def fetched(text: str, settings: InputSettings) -> Path:
     path = folder / (Path(unquote(parts.path)).name.lstrip(".") or "download")
     if settings.sha256 and path.exists() and _sha256(path) == settings.sha256.lower():
         return path
-    folder.mkdir(parents=True, exist_ok=True)
     for attempt in range(settings.retries + 1):
         time.sleep(min(2**attempt - 1, 60))
         try:
@@ -64,17 +64,19 @@ def _fetch(url: str, shown: str, path: Path, settings: InputSettings) -> None:
     known = json.loads(memo.read_text()) if memo.exists() and path.exists() and not settings.sha256 else {}
     with (
         urllib.request.urlopen(urllib.request.Request(url, headers=known), timeout=settings.timeout_s) as response,
-        tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as folder,
+        scratch_folder(path.parent) as folder,
     ):
-        with (unfinished := Path(folder) / "file").open("wb") as file:
-            while block := response.read(2**20):
-                if file.write(block) and file.tell() > _MOST_BYTES:
-                    raise BadValue(f"{shown} is larger than {_MOST_BYTES // 2**30} GB", "Fetch the part that you need.")
+        with (unfinished := folder / path.name).open("wb") as file:
+            while file.write(response.read(2**20)):
+                if file.tell() + (response.length or 0) > MOST_DOWNLOADED_BYTES:
+                    limit = f"the limit of {MOST_DOWNLOADED_BYTES // GIB} GiB"
+                    raise BadValue(f"{shown} is larger than {limit}", "Fetch the part that you need.")
         if response.length:
             raise http.client.IncompleteRead(b"", response.length)
         if settings.sha256 and (found := _sha256(unfinished)) != settings.sha256.lower():
             raise BadValue(f"{shown} has the SHA-256 {found}", "If you trust the new content, put that in `sha256`.")
-        unfinished.replace(path)
-        memo.write_text(
-            json.dumps({ask: response.headers[name] for name, ask in _VALIDATORS.items() if name in response.headers})
-        )
+        check_size(unfinished)
+        give_name(unfinished, path)
+        validators = {ask: response.headers[name] for name, ask in _VALIDATORS.items() if name in response.headers}
+        (folder / memo.name).write_text(json.dumps(validators))
+        give_name(folder / memo.name, memo)

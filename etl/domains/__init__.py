@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from emisbase.etl.archives import check_settings_size
 from emisbase.etl.decoding import decode
 from emisbase.etl.domains.ioapi import domain_from_griddesc, domain_from_ioapi
 from emisbase.etl.domains.rotated import domain_from_rotated
@@ -42,6 +43,7 @@ def _read_file(path: Path, settings: GridFile) -> Domain:
     with path.open("rb") as file:
         is_netcdf = file.read(4).startswith((b"CDF", b"\x89HDF"))
     if not is_netcdf:
+        check_settings_size(path)
         text = decode(path.read_bytes())[0]
         return (domain_from_namelist if "&geogrid" in text.lower() else domain_from_griddesc)(text, settings)
     import netCDF4

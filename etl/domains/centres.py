@@ -10,7 +10,7 @@ import numpy as np
 
 from emisbase.models.arrays import Floats
 from emisbase.models.errors import BadValue
-from emisbase.models.grid import Grid
+from emisbase.models.grid import MOST_CELLS, Grid
 from emisbase.models.projections import EARTH_RADIUS_M
 
 M_PER_DEGREE = math.radians(EARTH_RADIUS_M)
@@ -18,6 +18,8 @@ M_PER_DEGREE = math.radians(EARTH_RADIUS_M)
 
 def surface(variable: Any) -> Floats:
     """A variable's first two-dimensional field."""
+    if (cells := math.prod(variable.shape[-2:])) > MOST_CELLS:
+        raise BadValue(f"{cells:,} cells are too many", f"A grid may have {MOST_CELLS:,} cells.")
     return np.asarray(variable[(0,) * (variable.ndim - 2) or ...], float)
 
 

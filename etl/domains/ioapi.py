@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -32,6 +33,8 @@ def grid_of_header(header: Mapping[str, Any], layer_tops_m: Sequence[float]) -> 
             raise BadValue(f"GDTYP is {kind:g}", "Only 1 (lat-lon), 2 (Lambert), 6 (polar) and 7 (Mercator) are known.")
     x, y = (round(float(shift), 6) for shift in projection.to_map(x_centre, y_centre))
     x0, y0, dx, dy, nx, ny = (float(header[name]) for name in _CELLS)
+    if not all(0 < size < math.inf for size in (dx, dy, nx, ny)):
+        raise BadValue(f"the grid has {nx:g} x {ny:g} cells of {dx:g} x {dy:g}", "Give numbers above zero.")
     return Grid(projection, x + x0, y + y0, dx, dy, int(nx), int(ny), tuple(layer_tops_m))
 
 

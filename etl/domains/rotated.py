@@ -16,7 +16,7 @@ from emisbase.models.projections import Projection
 def domain_from_rotated(dataset: Any, settings: GridFile) -> Domain:
     pole = dataset.variables["rotated_pole"].__dict__
     lon, lat = float(pole["grid_north_pole_longitude"]), float(pole["grid_north_pole_latitude"])
-    (x0, dx, nx), (y0, dy, ny) = (_axis(dataset.variables[name][:], name) for name in ("rlon", "rlat"))
+    (x0, dx, nx), (y0, dy, ny) = (_axis(surface(dataset.variables[name]), name) for name in ("rlon", "rlat"))
     grid = Grid(Projection("rotated", lon % 360 - 180, 90 - lat), x0, y0, dx, dy, nx, ny, tuple(settings.layer_tops_m))
     if not {"lon", "lat"} <= dataset.variables.keys():
         return Domain("", grid)

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, NegativeFloat, PositiveFloat, Positi
 
 from emisbase.etl.settings import OneOrMore, Settings
 from emisbase.models.errors import BadValue
-from emisbase.models.grid import Grid
+from emisbase.models.grid import MOST_CELLS, Grid
 from emisbase.models.projections import Projection, ProjectionName
 
 
@@ -19,7 +19,8 @@ def _rising(tops: list[float]) -> list[float]:
     return tops
 
 
-LayerTops = Annotated[list[float], AfterValidator(_rising), Field(max_length=200)]
+MOST_LAYERS = 200
+LayerTops = Annotated[list[float], AfterValidator(_rising), Field(max_length=MOST_LAYERS)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 
 
@@ -95,6 +96,8 @@ class MonarchGrid(Settings):
     def grid(self) -> Grid:
         dx, dy = self.inc_rlon, self.inc_rlat
         nx, ny = 1 - 2 * self.west_boundary / dx, 1 - 2 * self.south_boundary / dy
+        if nx * ny > MOST_CELLS:
+            raise BadValue(f"{nx:g} x {ny:g} cells are too many", f"A grid may have {MOST_CELLS:,} cells.")
         if max(abs(nx - round(nx)), abs(ny - round(ny))) > 1e-6:
             raise BadValue(f"these give {nx:g} x {ny:g} cells", "Make twice each boundary a multiple of its step.")
         projection = Projection("rotated", self.centre_lon, self.centre_lat)
