@@ -99,10 +99,10 @@ def _pollutant_columns(table: Table, settings: AmountSettings) -> dict[str, tupl
         for match in filter(None, (pattern.fullmatch(heading) for pattern in _HEADINGS)):
             if (pollutant := find_pollutant(match[1], extra)) and (unit := _unit_in(heading, pollutant)):
                 columns[heading] = pollutant, unit
-        match = _HEADINGS[0].fullmatch(heading)
-        if match and heading not in columns and (pollutant := find_pollutant(match[1], extra)):
+        bracketed = _HEADINGS[0].fullmatch(heading)
+        if bracketed and heading not in columns and (pollutant := find_pollutant(bracketed[1], extra)):
             remedy = "Correct it, or name the columns to read with `pollutants`, and their unit with `fill`."
-            raise BadValue(f"in the heading '{heading}', '{match[2]}' is no known unit of {pollutant} a year", remedy)
+            raise BadValue(f"in the heading '{heading}', '{bracketed[2]}' is no known unit of {pollutant}", remedy)
     if columns:
         table.file.journal.note(f"Read one column per pollutant: {some(columns, 20)}.")
     return columns
