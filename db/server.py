@@ -127,7 +127,10 @@ class PrivateServer:
         LOGGER.info("Creating a private database in %s", self.home)
         unfinished = self._folder / "data.new"
         shutil.rmtree(unfinished, ignore_errors=True)
-        self._run("initdb", "-D", unfinished, "-U", NAME, "--auth=trust", "--encoding=UTF8", "--locale=C")
+        options = "-D", unfinished, "-U", NAME, "--auth=trust", "--encoding=UTF8", "--locale=C"
+        # Without it, upper() and lower() leave accented letters as they are. Not every system has it.
+        if not self._run("initdb", *options, "--lc-ctype=C.UTF-8", check=False):
+            self._run("initdb", *options)
         with (unfinished / "postgresql.conf").open("a", encoding="utf-8") as settings:
             settings.write(_SETTINGS)
         unfinished.rename(self._data)

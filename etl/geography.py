@@ -59,5 +59,6 @@ def _store(db: Database, key: str, geography: Geography) -> tuple[int, list[list
     }
     for table, rows in tables.items():
         db.copy(table, rows.assign(geography_id=identifier))
+    db.run(script("geography/server_aliases"), geography=identifier)
     db.run(script("geography/shards"), geography=identifier)
     return identifier, notes
