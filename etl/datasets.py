@@ -7,7 +7,7 @@ from pathlib import Path
 
 from emisbase.db.connection import Database, content_key
 from emisbase.db.fields import store_fields
-from emisbase.db.releases import Release
+from emisbase.db.releases import Release, latest_release, release_numbered
 from emisbase.etl import builtin
 from emisbase.etl.downloads import fetched, is_url
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
@@ -106,7 +106,17 @@ def check_files_in_place(db: Database, release: Release, folder: Path) -> None:
     for file, loaded in db.rows(query, **release.parameters):
         if not (folder / file).exists() or digest(folder / file) != loaded:
             message = f"{file} is gone or has changed since release {release.number} was loaded"
-            raise BadValue(message, "Put it back, or load and publish the project again.")
+            raise BadValue(message, _way_on(db, release))
+
+
+def _way_on(db: Database, release: Release) -> str:
+    old, new = release.number, (latest_release(db, release.inventory) or release).number
+    if new == old:
+        return "Put the old file back, or run `emisbase load`."
+    steps = f"see `emisbase diff {old} {new}`, then `emisbase publish {new}`"
+    if release_numbered(db, release.inventory, None).number != old:
+        steps = "take `release` out of the job"
+    return f"Put the old file back, or move on to release {new}: {steps}."
 
 
 def store_sectors(db: Database) -> None:
