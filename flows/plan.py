@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from emisbase.db.connection import Database
+from emisbase.db.connection import Database, content_key
 from emisbase.db.mechanisms import read_mechanism
 from emisbase.db.placement import Selection, chosen_sets
 from emisbase.db.profiles import ProfileSet, profile_sets
@@ -79,6 +79,8 @@ def plan_job(db: Database, project: Project, base: Release | None, name: str, jo
         journal.warn(warning)
     writer = kind(Order(name, job.settings, domain, release.year, project.folder, provenance), options, journal)
     selection = read_selection(db, project, release, job.settings, writer.whole_links)
+    if selection.polygon:
+        settings["polygon_key"] = content_key(selection.polygon)
     sets = profile_sets(db, release)
     used = [sets[row.id] for row in chosen_sets(db, release, selection)]
     if not used:
