@@ -9,6 +9,7 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
+from emisbase.etl.archives import check_size
 from emisbase.models.errors import BadValue
 
 _SIDECARS = {".shp": (".dbf", ".prj", ".shx", ".cpg"), ".tab": (".dat", ".map", ".id"), ".bil": (".hdr", ".prj")}
@@ -27,11 +28,11 @@ def expanded(text: str) -> str:
 
 def find_files(folder: Path, pattern: str) -> list[Path]:
     text = expanded(pattern)
-    if (folder / text).exists():
-        return [folder / text]
-    found = sorted(glob.glob(text, root_dir=folder, recursive=True))  # noqa: PTH207
+    found = [text] if (folder / text).exists() else sorted(glob.glob(text, root_dir=folder, recursive=True))  # noqa: PTH207
     if not found:
         raise BadValue(f"no file matches '{pattern}' (looked for {folder / text})", "Correct the path.")
+    for name in found:
+        check_size(folder / name)
     return [folder / name for name in found]
 
 
