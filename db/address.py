@@ -33,9 +33,8 @@ def _checked(url: str) -> str:
         settings = None
     if (
         settings is None
-        or re.match(r"[^/@].*@", str(settings.get("host", "")))
         or not re.fullmatch(r"[\d,]*", str(settings.get("port", "")))
-        or re.match(r"\w+://[^/]*/[^?]*@", url)
+        or re.match(r"\w+://[^/@]*[/@][^?]*@", url)
     ):
         raise InputError(Problem("EMISBASE_DATABASE_URL", "cannot read it", _REMEDY))
     return url

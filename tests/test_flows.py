@@ -13,6 +13,7 @@ import pytest
 
 from tests.processes import until
 
+PASSWORD = "made-up-secret"
 FLOWS = """
 import sys
 from emisbase.flows import export_job, run_project
@@ -56,7 +57,8 @@ def start(work, monkeypatch):
         print(log.name, log.read_text()[-3000:])
 
 
-def test_scheduled_updates_then_exports_on_dask_with_a_worker_killed(work, start, monkeypatch):
+def test_scheduled_updates_then_exports_on_dask_with_a_worker_killed(work, database, start, monkeypatch):
+    monkeypatch.setenv("EMISBASE_DATABASE_URL", database.replace("//emisbase@", f"//emisbase:{PASSWORD}@"))
     work.region()
     work.totals("R,F,NOx,100,t")
     work.command("load")
@@ -114,6 +116,15 @@ def test_scheduled_updates_then_exports_on_dask_with_a_worker_killed(work, start
         until((work.folder / "days/20190301.nc").exists)
         failed = {"task_runs": {"state": {"type": {"any_": ["FAILED"]}}}}
         assert [run["run_count"] for run in api.post("/task_runs/filter", json=failed).json()] == [1]
+        for records in ("deployments", "flow_runs", "task_runs", "logs", "artifacts"):
+            assert PASSWORD not in api.post(f"/{records}/filter").raise_for_status().text
+    assert (work.folder / "home/prefect/prefect.db").exists()
+    logs_and_files = [
+        *work.folder.rglob("*.log"),
+        *work.folder.glob("home/prefect/prefect.db*"),
+        work.folder / "out/a.nc",
+    ]
+    assert [path for path in logs_and_files if PASSWORD.encode() in path.read_bytes()] == []
     shared_out = [work.read("NOx", f"days/201907{day:02d}.nc") for day in range(1, 17)]
     work.run(start="2019-07-01", hours=384)
     np.testing.assert_array_equal(np.concatenate(shared_out), work.read("NOx"))

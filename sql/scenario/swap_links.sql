@@ -1,4 +1,4 @@
--- Reads `estimate`, whose rows after %(last)s are the road links under a scenario. They take the place of the links'
+-- Reads `estimate`, whose rows after `last` are the road links under a scenario. They take the place of the links'
 -- sources, scaled to the totals as those were. What the totals leave to their proxies does not change.
 WITH gone AS (
     DELETE FROM new_source AS source USING estimate
