@@ -29,16 +29,22 @@ def plot_file(path: Path, variable: str | None, output: Path) -> None:
         figure.savefig(unfinished, format="png")
 
 
+def _chosen(path: Path, variable: str | None, names: list[str]) -> str:
+    """By default the first. A name may go on with a unit, a sector or a period, as 'NO_mol' and 'NO 2019' do."""
+    wanted = (variable or next(iter(names), "")).upper()
+    fitting = [name for name in names if name.upper() == wanted]
+    fitting += [name for name in names if name.upper().startswith((f"{wanted}_", f"{wanted} "))]
+    if not fitting:
+        raise InputError(Problem(str(path), f"there is no variable '{variable}'", did_you_mean(variable or "", names)))
+    return fitting[0]
+
+
 def _draw_features(axes: Any, path: Path, variable: str | None) -> None:
     import geopandas as gpd
 
     frame = gpd.read_file(path)
     amounts = [name for name in frame.select_dtypes(float) if name != "length_km"]
-    name = next((name for name in amounts if variable in (None, name) or name.startswith(f"{variable}_")), None)
-    if name is None:
-        raise InputError(
-            Problem(str(path), f"there is no variable '{variable}'", did_you_mean(variable or "", amounts))
-        )
+    name = _chosen(path, variable, amounts)
     frame = frame.dissolve(["link"] if "link" in frame else ["row", "col"], aggfunc={name: "mean"}).sort_values(name)
     top = max(frame[name].max(), 1e-30)
     style = {"linewidth": 0.6 + 2.5 * (frame[name] / top) ** 0.5} if frame.index.name == "link" else {}
@@ -46,13 +52,6 @@ def _draw_features(axes: Any, path: Path, variable: str | None) -> None:
     frame.plot(name, ax=axes, cmap="inferno_r", norm=LogNorm(top / 300, top), legend=True, legend_kwds=legend, **style)
     axes.set(xlabel="longitude", ylabel="latitude")
     axes.set_title(path.name, parse_math=False)
-
-
-def _chosen(path: Path, variable: str | None, names: list[str]) -> str:
-    name = next((name for name in names if variable is None or name.upper().startswith(variable.upper())), None)
-    if name is None:
-        raise InputError(Problem(str(path), f"there is no variable '{variable}'", did_you_mean(variable or "", names)))
-    return variable if variable in names else name
 
 
 def _draw_bands(axes: Any, path: Path, variable: str | None) -> None:
@@ -68,7 +67,6 @@ def _draw_bands(axes: Any, path: Path, variable: str | None) -> None:
 
 def _draw_text(axes: Any, path: Path, variable: str | None) -> None:
     """The formats cams-reg and emep, or a source file of stock R-LINE."""
-    import pandas as pd
     from matplotlib.collections import LineCollection
 
     with path.open(encoding="utf-8", errors="replace") as file:
@@ -81,24 +79,25 @@ def _draw_text(axes: Any, path: Path, variable: str | None) -> None:
         axes.autoscale()
         unit = start[0].strip()
     else:
-        if start[-1].startswith("# Format"):
-            long = pd.read_csv(path, sep=";", skiprows=4)
-            rows, unit = long.pivot_table("EMISSION", ["LONGITUDE", "LATITUDE"], "POLLUTANT", "sum"), "t"
-        elif start[0].startswith("Lon_rounded"):
-            rows, unit = (
-                pd.read_csv(path, sep=";")
-                .drop(columns="Year")
-                .groupby(["Lon_rounded", "Lat_rounded"])
-                .sum(numeric_only=True),
-                "kg",
-            )
-        else:
-            raise InputError(Problem(str(path), "it holds no places to draw", "Name another output file."))
+        rows, unit = _by_place(path, start)
         name = _chosen(path, variable, list(rows.columns[rows.sum() > 0]))
         values, unit = rows[name][rows[name] > 0], f"{name}, {unit} a year"
         drawn = axes.scatter(*zip(*values.index, strict=True), c=values, s=6, marker="s", cmap="YlOrRd", norm=LogNorm())
     axes.figure.colorbar(drawn, ax=axes, shrink=0.7, label=unit)
     axes.set_title(path.name, parse_math=False)
+
+
+def _by_place(path: Path, start: list[str]) -> tuple[Any, str]:
+    """A column of masses per pollutant, indexed by longitude and latitude, and their unit."""
+    import pandas as pd
+
+    if start[-1].startswith("# Format"):
+        rows = pd.read_csv(path, sep=";", skiprows=4)
+        return rows.pivot_table("EMISSION", ["LONGITUDE", "LATITUDE"], "POLLUTANT", "sum"), "t"
+    if start[0].startswith("Lon_rounded"):
+        rows = pd.read_csv(path, sep=";").drop(columns="Year")
+        return rows.groupby(["Lon_rounded", "Lat_rounded"]).sum(numeric_only=True), "kg"
+    raise InputError(Problem(str(path), "it holds no places to draw", "Name another output file."))
 
 
 def _draw_field(axes: Any, path: Path, variable: str | None) -> None:
@@ -110,14 +109,10 @@ def _draw_field(axes: Any, path: Path, variable: str | None) -> None:
         ) from None
     with dataset:
         dataset.set_auto_mask(False)
-        fields = [name for name, item in dataset.variables.items() if _is_field(name, item)]
-        name = variable or next(iter(fields), "")
-        if name not in fields:
-            raise InputError(Problem(str(path), f"there is no variable '{name}'", did_you_mean(name, fields)))
+        name = _chosen(path, variable, [name for name, item in dataset.variables.items() if _is_field(name, item)])
         field = dataset[name]
-        mean: Any = sum(record.reshape(-1, *record.shape[-2:]).sum(axis=0, dtype=float) for record in field) / len(
-            field
-        )
+        total: Any = sum(record.reshape(-1, *record.shape[-2:]).sum(axis=0, dtype=float) for record in field)
+        mean = total / len(field)
         draw_map(axes, *_positions(dataset, mean.shape), mean, field.units.strip())
         inventory = getattr(dataset, "emisbase_inventory", path.name)
         axes.set_title(f"{inventory}: {name}, all layers, mean of {len(field)} steps", parse_math=False)
