@@ -142,7 +142,10 @@ def _warn_of_overlaps(db: Database, journal: Journal) -> None:
         "AND EXISTS (SELECT FROM reported)"
     )
     for row in db.rows(stray):
-        journal.warn(f"{row.file}: links outside all regions stand alone, beside the totals.")
+        journal.warn(
+            f"{row.file}: links outside all regions stand alone, beside the totals. "
+            "Check that longitude and latitude are not swapped."
+        )
 
 
 def change_inside_areas(db: Database, release: Release, journal: Journal) -> None:
