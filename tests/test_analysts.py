@@ -117,3 +117,10 @@ def test_other_outputs_can_be_drawn(mapped, layout, name):
     assert run_command(["plot", str(mapped.folder / name), "-v", "NOx"]) == 0
     red, green = imread(mapped.folder / "a.png")[..., :2].transpose(2, 0, 1)
     assert ((red > 0.4) & (green < 0.1)).any()
+
+
+def test_a_plot_does_not_take_no2_for_no():
+    from emisbase.exports.maps import _chosen
+
+    for names in (["NO2", "NO"], ["NO2 2019", "NO 2019"], ["NO2_mol", "NO_mol"]):
+        assert [_chosen(Path("a"), wanted, names) for wanted in (None, "no")] == names
