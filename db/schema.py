@@ -11,7 +11,7 @@ import psycopg
 from emisbase.db.address import database_url
 from emisbase.db.backup import back_up
 from emisbase.db.connection import Database, content_key
-from emisbase.db.server import default_home
+from emisbase.db.home import default_home
 from emisbase.models.errors import EmisbaseError
 from emisbase.models.journal import LOGGER
 from emisbase.sql import scripts_in

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
+import errno
 import fcntl
 import hashlib
 import os
-import pwd
 import re
 import shutil
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import quote
 
-import platformdirs
 import psycopg
 
 from emisbase.db.binaries import server_folder
-from emisbase.models.errors import EmisbaseError, InputError, Problem, one_line
+from emisbase.db.home import default_home, prepare_home, server_account
+from emisbase.models.errors import EmisbaseError, one_line
 from emisbase.models.journal import LOGGER
 
 NAME = "emisbase"
@@ -37,18 +37,8 @@ max_wal_size = 4GB
 """
 
 
-def default_home() -> Path:
-    if chosen := os.environ.get("EMISBASE_HOME"):
-        return Path(chosen).expanduser().resolve()
-    # PostgreSQL refuses to run as root, and no other user can enter root's home.
-    return Path("/var/lib") / NAME if os.geteuid() == 0 else platformdirs.user_data_path(NAME)
-
-
-def _unprivileged_user() -> pwd.struct_passwd:
-    try:
-        return pwd.getpwnam("postgres")
-    except KeyError:
-        return pwd.getpwnam("nobody")
+def _complaints(log: str) -> list[str]:
+    return re.findall(r"(?:FATAL|PANIC): +(.*)", log)
 
 
 class PrivateServer:
@@ -57,7 +47,6 @@ class PrivateServer:
         self._folder = self.home / "server"
         self._data = self._folder / "data"
         self._log = self._folder / "server.log"
-        self._owner = pwd.getpwuid(os.geteuid()) if os.geteuid() else _unprivileged_user()
         self._sockets = self._folder
         if len(os.fsencode(self._folder / _SOCKET)) > _LONGEST_SOCKET_PATH:
             self._sockets = Path("/tmp") / f"{NAME}-{hashlib.sha256(os.fsencode(self.home)).hexdigest()[:16]}"
@@ -67,9 +56,9 @@ class PrivateServer:
 
     def start(self) -> None:
         """Create and start the server as far as that is still needed."""
-        with self._alone():
+        with self._alone() as lock:
             if not self._data.exists():
-                self._create_cluster()
+                self._create_cluster(lock)
             if not self._answers():
                 self._launch()
             with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
@@ -87,50 +76,25 @@ class PrivateServer:
             return running
 
     @contextmanager
-    def _alone(self) -> Iterator[None]:
-        """Prepare the folders, and keep other emisbase processes from starting or stopping the server meanwhile."""
+    def _alone(self) -> Iterator[int]:
+        """Keep other emisbase processes from starting or stopping the server meanwhile. Gives the lock."""
+        prepare_home(self.home, self._folder, self._sockets)
+        lock = os.open(self.home, os.O_RDONLY)
         try:
-            self.home.mkdir(parents=True, exist_ok=True)
-            if os.geteuid() == 0:
-                self._open_the_way()
-            for folder in (self._folder, self._sockets):
-                self._make_private(folder)
-            descriptor = os.open(self.home, os.O_RDONLY)
-        except OSError as error:
-            raise self._bad_home(f"cannot use {error.filename}: {error.strerror}") from error
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-            yield
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield lock
         finally:
-            os.close(descriptor)
+            os.close(lock)
 
-    def _open_the_way(self) -> None:
-        for parent in self.home.parents:
-            status = parent.stat()
-            if not status.st_mode & 0o001 and status.st_uid != self._owner.pw_uid:
-                raise self._bad_home(f"the server runs as '{self._owner.pw_name}', who cannot enter {parent}")
-        self.home.chmod(self.home.stat().st_mode | 0o001)
-
-    def _make_private(self, folder: Path) -> None:
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-        if folder.is_symlink() or status.st_uid not in (os.geteuid(), self._owner.pw_uid):
-            raise self._bad_home(f"{folder} belongs to another user")
-        if status.st_uid != self._owner.pw_uid:
-            os.chown(folder, self._owner.pw_uid, self._owner.pw_gid)
-        folder.chmod(0o700)
-
-    def _bad_home(self, message: str) -> InputError:
-        return InputError(Problem(f"EMISBASE_HOME ({self.home})", message, "Set EMISBASE_HOME to another folder."))
-
-    def _create_cluster(self) -> None:
+    def _create_cluster(self, lock: int) -> None:
+        """initdb holds the lock too, as it runs on if this process is killed."""
         LOGGER.info("Creating a private database in %s", self.home)
         unfinished = self._folder / "data.new"
         shutil.rmtree(unfinished, ignore_errors=True)
         options = "-D", unfinished, "-U", NAME, "--auth=trust", "--encoding=UTF8", "--locale=C"
         # Without it, upper() and lower() leave accented letters as they are. Not every system has it.
-        if not self._run("initdb", *options, "--lc-ctype=C.UTF-8", check=False):
-            self._run("initdb", *options)
+        if not self._run("initdb", *options, "--lc-ctype=C.UTF-8", check=False, locks=[lock]):
+            self._run("initdb", *options, locks=[lock])
         with (unfinished / "postgresql.conf").open("a", encoding="utf-8") as settings:
             settings.write(_SETTINGS)
         unfinished.rename(self._data)
@@ -164,23 +128,25 @@ class PrivateServer:
         if shutil.disk_usage(self._folder).free < _LEAST_FREE_BYTES:
             return "its disk is full"
         log = self._log.read_text(errors="replace") if self._log.exists() else ""
-        return ["no cause is given", *re.findall(r"(?:FATAL|PANIC): +(.*)", log)][-1]
+        return ["no cause is given", *_complaints(log)][-1]
 
     def _answers(self) -> bool:
         try:
             psycopg.connect(self.url("postgres"), connect_timeout=10).close()
-        except psycopg.OperationalError:
+        except psycopg.OperationalError as error:
+            if os.strerror(errno.ENOSPC) in str(error):
+                raise EmisbaseError(f"The private server's disk is full. Make room in {self.home}.") from None
             return False
         return True
 
-    def _run(self, program: str, *arguments: object, check: bool = True) -> bool:
+    def _run(self, program: str, *arguments: object, check: bool = True, locks: Sequence[int] = ()) -> bool:
         version = self._data / "PG_VERSION"
         folder = server_folder(version.read_text().strip() if version.exists() else None)
-        as_root = os.geteuid() == 0
+        as_root, account = os.geteuid() == 0, server_account()
         done = subprocess.run(
             [str(folder / program), *map(str, arguments)],
-            user=self._owner.pw_uid if as_root else None,
-            group=self._owner.pw_gid if as_root else None,
+            user=account.pw_uid if as_root else None,
+            group=account.pw_gid if as_root else None,
             extra_groups=[] if as_root else None,
             cwd=self._folder,
             env={name: value for name, value in os.environ.items() if not name.startswith("PG")} | {"LC_ALL": "C"},
@@ -188,7 +154,9 @@ class PrivateServer:
             capture_output=True,
             text=True,
             start_new_session=True,
+            pass_fds=locks,
         )
         if check and done.returncode:
-            raise EmisbaseError(f"{program} failed in {self.home}: {one_line(done.stderr)}")
+            cause = [*_complaints(done.stderr), one_line(done.stderr)][0]
+            raise EmisbaseError(f"{program} failed in {self.home}: {cause}")
         return done.returncode == 0

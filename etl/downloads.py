@@ -11,8 +11,8 @@ import urllib.request
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+from emisbase.db.home import default_home
 from emisbase.db.scratch import give_name, scratch_folder
-from emisbase.db.server import default_home
 from emisbase.etl.archives import GIB, check_size
 from emisbase.etl.input_settings import InputSettings
 from emisbase.etl.paths import expanded

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from emisbase.db.server import default_home
+from emisbase.db.home import default_home
 from emisbase.models.errors import BadValue, EmisbaseError
 from emisbase.models.journal import LOGGER
 

@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import warnings
 import zipfile
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
+from emisbase.db.scratch import scratch_folder
 from emisbase.etl.archives import check_expansion
 from emisbase.models.arrays import Floats
 from emisbase.models.errors import BadValue
@@ -32,8 +34,9 @@ def members(path: Path) -> list[Path]:
 @cache
 def _extracted(path: Path, _changed: int) -> list[Path]:
     check_expansion(path)
-    folder = Path(tempfile.mkdtemp(prefix="emisbase-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    until_exit = ExitStack()
+    atexit.register(until_exit.close)
+    folder = until_exit.enter_context(scratch_folder(Path(tempfile.gettempdir())))
     with zipfile.ZipFile(path) as archive:
         names = sorted(name for name in archive.namelist() if name.endswith(".nc") and not name.startswith("__MACOSX"))
         for number, name in enumerate(names):
