@@ -25,6 +25,11 @@ assert len(export_job(project, "month", dask_scheduler=address)) == 16
 """
 
 
+def post(api, path, json=None):
+    """Prefect answers 503 while its SQLite file is busy, and its own client then asks again."""
+    return until(lambda: (answer := api.post(path, json=json)).status_code != 503 and answer).raise_for_status()
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -81,12 +86,12 @@ def test_scheduled_updates_then_exports_on_dask_with_a_worker_killed(work, datab
     url, login = f"http://127.0.0.1:{port}/api", (work.folder / "home/prefect/login").read_text()
     assert httpx.post(f"{url}/deployments/filter", trust_env=False).status_code == 401
     with httpx.Client(base_url=url, auth=tuple(login.split(":")), trust_env=False, timeout=60) as api:
-        until(lambda: "held back" in api.post("/artifacts/filter").text)
-        deployments = {item["name"]: item for item in api.post("/deployments/filter").json()}
+        until(lambda: "held back" in post(api, "/artifacts/filter").text)
+        deployments = {item["name"]: item for item in post(api, "/deployments/filter").json()}
         assert "integer" in str(deployments["test-month"]["parameter_openapi_schema"]["properties"]["hours"])
-        api.post(f"/deployments/{deployments['test']['id']}/pause_deployment").raise_for_status()
+        post(api, f"/deployments/{deployments['test']['id']}/pause_deployment")
         asked = {"parameters": {"start": "2019-03-01T00:00:00Z", "hours": 2}}
-        api.post(f"/deployments/{deployments['test-month']['id']}/create_flow_run", json=asked).raise_for_status()
+        post(api, f"/deployments/{deployments['test-month']['id']}/create_flow_run", json=asked)
 
         monkeypatch.setenv("PREFECT_API_URL", url)
         monkeypatch.setenv("PREFECT_API_AUTH_STRING", login)
@@ -115,9 +120,9 @@ def test_scheduled_updates_then_exports_on_dask_with_a_worker_killed(work, datab
         assert flows.wait(200) == 0
         until((work.folder / "days/20190301.nc").exists)
         failed = {"task_runs": {"state": {"type": {"any_": ["FAILED"]}}}}
-        assert [run["run_count"] for run in api.post("/task_runs/filter", json=failed).json()] == [1]
+        assert [run["run_count"] for run in post(api, "/task_runs/filter", json=failed).json()] == [1]
         for records in ("deployments", "flow_runs", "task_runs", "logs", "artifacts"):
-            assert PASSWORD not in api.post(f"/{records}/filter").raise_for_status().text
+            assert PASSWORD not in post(api, f"/{records}/filter").text
     assert (work.folder / "home/prefect/prefect.db").exists()
     logs_and_files = [
         *work.folder.rglob("*.log"),
