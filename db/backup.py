@@ -30,18 +30,21 @@ def _run(db: Database, program: str, *arguments: str, connect: bool = True) -> s
     done = subprocess.run([path, *target, *arguments], env=os.environ | secret, capture_output=True, text=True)
     if done.returncode:
         cause = signal.strsignal(-done.returncode) if done.returncode < 0 else one_line(done.stderr)
-        raise EmisbaseError(f"{program} failed: {cause}")
+        raise EmisbaseError(f"{program} failed: {str(cause).removeprefix(f'{program}: error: ')}")
     return done.stdout
 
 
 def back_up(db: Database, path: Path) -> None:
     if path.is_dir():
         raise InputError(Problem(str(path), "it is a folder", "Name a file."))
-    with scratch_folder(path.parent) as folder:
-        unfinished = folder / "dump"
-        _run(db, "pg_dump", "--format=custom", f"--file={unfinished}", *(f"--schema={name}" for name in SCHEMAS))
-        unfinished.chmod(0o600)
-        give_name(unfinished, path)
+    try:
+        with scratch_folder(path.parent) as folder:
+            unfinished = folder / "dump"
+            _run(db, "pg_dump", "--format=custom", f"--file={unfinished}", *(f"--schema={name}" for name in SCHEMAS))
+            unfinished.chmod(0o600)
+            give_name(unfinished, path)
+    except (OSError, EmisbaseError) as error:
+        raise EmisbaseError(f"Cannot write the backup {path}: {error}") from error
 
 
 def restore(db: Database, path: Path, known_revisions: list[str]) -> None:

@@ -68,7 +68,7 @@ def assert_shows(work, shown):
 
 def test_an_older_database_is_backed_up_and_then_migrated_with_its_data(older, work, empty_database):
     (work.folder / "home").write_text("a file where the backups' folder should be")
-    work.command("db", "upgrade", status=1)
+    assert "Cannot write the backup" in work.command("db", "upgrade", status=1)
     (work.folder / "home").unlink()
     with writes_blocked("core.alembic_version") as held_up:
         process = launch(work, "db", "upgrade")

@@ -11,14 +11,12 @@ from emisbase.etl.archives import check_settings_size
 from emisbase.etl.decoding import decode
 from emisbase.etl.domains.ioapi import domain_from_griddesc, domain_from_ioapi
 from emisbase.etl.domains.rotated import domain_from_rotated
-from emisbase.etl.domains.stated import GridFile, MonarchGrid, StatedGrid
+from emisbase.etl.domains.stated import KNOWN_FILES, GridFile, MonarchGrid, StatedGrid
 from emisbase.etl.domains.wrf import domain_from_namelist, domain_from_wrf
 from emisbase.etl.paths import find_file
 from emisbase.etl.settings import validated
 from emisbase.models.errors import BadValue
 from emisbase.models.grid import Domain
-
-_KNOWN = "Give a wrfinput, geo_em, namelist.wps, GRIDDESC, MCIP or MONARCH file."
 
 
 def read_domain(name: str, values: Mapping[str, Any], project_file: Path) -> Domain:
@@ -32,9 +30,9 @@ def read_domain(name: str, values: Mapping[str, Any], project_file: Path) -> Dom
     try:
         return replace(_read_file(path, settings), name=name)
     except KeyError as error:
-        raise BadValue(f"{path.name} lacks {error}", _KNOWN) from None
+        raise BadValue(f"{path.name} lacks {error}", KNOWN_FILES) from None
     except OSError as error:
-        raise BadValue(f"cannot read {path.name}: {error.strerror}", _KNOWN) from None
+        raise BadValue(f"cannot read {path.name}: {error.strerror}", KNOWN_FILES) from None
     except BadValue as error:
         raise BadValue(f"in {path.name}, {error.message}", error.remedy) from None
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from emisbase.etl.domains.centres import fitted_to_centres, surface
-from emisbase.etl.domains.stated import GridFile, checked_projection
+from emisbase.etl.domains.stated import KNOWN_FILES, GridFile, checked_projection
 from emisbase.models.errors import BadValue, did_you_mean
 from emisbase.models.grid import Domain, Grid
 from emisbase.models.projections import Projection
@@ -63,7 +63,7 @@ def domain_from_griddesc(text: str, settings: GridFile) -> Domain:
     lines = (items for items in lines if not items[0].startswith("!"))
     projections, grids = dict(_section(lines)), dict(_section(lines))
     if not grids:
-        raise BadValue("no grid is defined", "Give a wrfinput, geo_em, namelist.wps, GRIDDESC, MCIP or MONARCH file.")
+        raise BadValue("no grid is defined", KNOWN_FILES)
     name = settings.name or (next(iter(grids)) if len(grids) == 1 else "")
     if name not in grids:
         fault = f"there is no grid '{name}'" if name else f"there are {len(grids)} grids"

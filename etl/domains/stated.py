@@ -12,6 +12,9 @@ from emisbase.models.errors import BadValue
 from emisbase.models.grid import MOST_CELLS, Grid
 from emisbase.models.projections import Projection, ProjectionName
 
+MOST_LAYERS = 200
+KNOWN_FILES = "Give a wrfinput, geo_em, namelist.wps, GRIDDESC, MCIP or MONARCH file."
+
 
 def _rising(tops: list[float]) -> list[float]:
     if not tops or any(lower >= upper for lower, upper in pairwise([0, *tops])):
@@ -19,7 +22,6 @@ def _rising(tops: list[float]) -> list[float]:
     return tops
 
 
-MOST_LAYERS = 200
 LayerTops = Annotated[list[float], AfterValidator(_rising), Field(max_length=MOST_LAYERS)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 
