@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 import shapely
@@ -54,6 +54,7 @@ class Geography:
         for region in regions:
             self._add(region)
         self._link_stated_parents()
+        self._allow_lost_zeros()
         self._infer_parents()
         self._trace_lineages()
         self._problems.raise_if_any()
@@ -69,6 +70,14 @@ class Geography:
         self.regions[region.code] = region
         self.aliases[region.code.upper()] = region.code
         return region
+
+    def _allow_lost_zeros(self) -> None:
+        """Spreadsheets turn the code 01001 into 1001. Either finds the other, unless both are regions."""
+        numbers = Counter(code.lstrip("0") for code in self.regions if code.isdigit())
+        widest = max((len(code) for code in self.regions if code.isdigit()), default=0)
+        for code in self.regions:
+            if code.isdigit() and numbers[bare := code.lstrip("0")] == 1:
+                self.aliases |= dict.fromkeys({bare.zfill(width) for width in range(1, widest + 1)}, code)
 
     def _link_stated_parents(self) -> None:
         by_country = {find_country(code): code for code in self.regions if find_country(code)}
