@@ -73,24 +73,24 @@ def _hot_rows(db: Database, release: Release) -> dict[Codes, dict[str, list[HotR
 
 
 def _fleets(rows: list[Any], names: Collection[str], hot: Collection[Codes], journal: Journal) -> dict[str, Fleet]:
-    known = {row.fleet: row.dataset_id for row in rows}
-    for name in set(names) - set(known):
+    known = {row.fleet.lower(): row.dataset_id for row in rows}
+    for name in (name for name in names if name.lower() not in known):
         raise BadValue(
             f"there is no fleet '{name}'", did_you_mean(name, known) + " Define it in an input of kind fleets."
         )
     families = defaultdict(list)
     for codes in hot:
         families[tuple(code.lower() for code in codes[:3])].append(codes)
-    shares: dict[str, dict[Vehicle, float]] = {name: defaultdict(float) for name in sorted(names)}
+    shares: dict[str, dict[Vehicle, float]] = {name.lower(): defaultdict(float) for name in names}
     problems, stand_ins = Problems(), set()
     for row in rows:
-        if row.fleet in shares and row.dataset_id == known[row.fleet]:
+        if (fleet := row.fleet.lower()) in shares and row.dataset_id == known[fleet]:
             with problems.collecting(row.file, row.line):
                 written = Vehicle(
                     row.category, row.fuel, row.segment, row.euro, row.technology, row.mileage_km, row.own_group
                 )
                 vehicle = written if row.fuel == ELECTRIC else _tabled(written, families)
-                shares[row.fleet][vehicle] += row.share
+                shares[fleet][vehicle] += row.share
                 if vehicle.euro.lower() != written.euro.lower():
                     stand_ins.add(f"{written} (as {vehicle.euro})")
     problems.raise_if_any()
@@ -98,7 +98,7 @@ def _fleets(rows: list[Any], names: Collection[str], hot: Collection[Codes], jou
         journal.warn(
             f"These vehicles have no factors and take those of the nearest standard: {some(sorted(stand_ins))}."
         )
-    return {name: _within_classes(fleet) for name, fleet in shares.items()}
+    return {name: _within_classes(shares[name.lower()]) for name in sorted(names)}
 
 
 def _tabled(vehicle: Vehicle, families: Mapping[Codes, list[Codes]]) -> Vehicle:
