@@ -40,8 +40,10 @@ class Recipe(NamedTuple):
     rules: Sequence[dict[str, Any]] = ()
 
 
-def build_release(db: Database, recipe: Recipe, journal: Journal) -> Release:
+def build_release(db: Database, recipe: Recipe, journal: Journal, known: Sequence[Problem] = ()) -> Release:
+    """With problems already `known`, it only adds those that lie between the datasets, and raises them all."""
     inventory, folder, problems = recipe.inventory, recipe.project_file.parent, Problems()
+    problems.found += known
     settings = {"inventory": inventory.model_dump(), "rules": list(recipe.rules)}
     whole = add_release(db, recipe.key, settings, recipe.geography, recipe.files, recipe.number, recipe.scenario)
     release = replace(whole, settings=settings | {"rules": []})
