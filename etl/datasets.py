@@ -14,11 +14,11 @@ from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.kinds import KINDS
 from emisbase.etl.paths import digest, find_file, find_files, shown
 from emisbase.etl.project import Project
-from emisbase.models.errors import BadValue, Problems
+from emisbase.models.errors import BadValue, Problems, noting_failure
 from emisbase.models.journal import Journal
 
 # Raise this when a reader or the making of a release changes its result, so that stored inputs are read again.
-READER_VERSION = 1
+READER_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,9 @@ class Dataset:
     builtin: bool = False
 
 
-def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
-    datasets = {}
+def list_datasets(project: Project, problems: Problems, lacking: set[str] | None = None) -> list[Dataset]:
+    """`lacking` gains the kind of each input that cannot be listed."""
+    datasets, lacking = {}, set() if lacking is None else lacking
     has_roads = any(settings.kind == "roads" for settings in project.inputs)
     for kind in (*builtin.KINDS_BUILT_IN, *(builtin.KINDS_FOR_ROADS if has_roads else ())):
         path = builtin.FOLDER / f"{kind}.csv"
@@ -40,7 +41,7 @@ def list_datasets(project: Project, problems: Problems) -> list[Dataset]:
     grids = [domain.grid for domain in project.grids.values()]
     for stated in project.inputs:
         for pattern in stated.path:
-            with problems.collecting(project.path.name):
+            with problems.collecting(project.path.name), noting_failure(stated.kind, lacking):
                 others = [digest(find_file(project.folder, other)) for other in stated.other_paths()]
                 for path in [fetched(pattern, stated)] if is_url(pattern) else find_files(project.folder, pattern):
                     name, settings = shown(path, project.folder), stated.in_project(path, project.inventory.year, grids)

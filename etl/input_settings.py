@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from emisbase.etl.settings import OneOrMore, Settings
+from emisbase.models.errors import Problems
 from emisbase.models.grid import Grid
 from emisbase.models.journal import Journal
 
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Value = str | int | float
+_NAMED_DELIMITERS = {"\\t": "\t", "tab": "\t", "space": " "}
+_Delimiter = Annotated[str, BeforeValidator(lambda value: _NAMED_DELIMITERS.get(str(value).lower(), value))]
 
 
 class Range(Settings):
@@ -24,6 +28,10 @@ class Range(Settings):
 
     min: float | None = None
     max: float | None = None
+
+    def holds(self, values: Any) -> Any:
+        low, high = -math.inf if self.min is None else self.min, math.inf if self.max is None else self.max
+        return (values >= low) & (values < high)
 
 
 class InputSettings(Settings):
@@ -33,12 +41,14 @@ class InputSettings(Settings):
     values: dict[str, dict[str, Value]] = Field(default={})
     fill: dict[str, Value] = Field(default={})
     where: dict[str, Range | OneOrMore[Value]] = Field(default={})
+    missing: OneOrMore[Value] = Field(default=[])
     encoding: str | None = None
-    delimiter: str | None = Field(default=None, min_length=1, max_length=1)
+    delimiter: _Delimiter | None = Field(default=None, min_length=1, max_length=1)
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     header: list[str] | None = None
-    skip_rows: list[int] = Field(default=[])
+    skip_rows: OneOrMore[int] = Field(default=[])
+    extra_cells: Literal["refuse", "skip"] = "refuse"
     skip_empty_shapes: bool = False
     sheet: str | None = None
     layer: str | None = None
@@ -68,13 +78,14 @@ class TotalsSettings(AmountSettings):
 
 @dataclass(frozen=True)
 class InputFile:
-    """`name` is the path as messages show it, and `folder` the project's."""
+    """`name` is the path as messages show it, and `folder` the project's. Side tables share its `problems`."""
 
     path: Path
     name: str
     folder: Path
     extra_pollutants: tuple[str, ...]
     journal: Journal
+    problems: Problems = field(default_factory=Problems)
 
 
 Rows = dict[str, "pd.DataFrame"]

@@ -10,7 +10,7 @@ from pydantic import Field, NonNegativeFloat
 from emisbase.etl import sector_settings as sectors
 from emisbase.etl.bottom_up_settings import FacilitySettings, RoadSettings, WeatherDependent
 from emisbase.etl.gridded import settings as gridded
-from emisbase.etl.input_settings import InputSettings, Range, Reader, TotalsSettings
+from emisbase.etl.input_settings import InputFile, InputSettings, Range, Reader, Rows, TotalsSettings
 from emisbase.etl.measurements.settings import MeasurementSettings
 from emisbase.etl.settings import OneOrMore, Settings
 from emisbase.etl.weather.settings import WeatherSettings
@@ -44,7 +44,16 @@ class Kind(NamedTuple):
     function: str
 
     def reader(self) -> Reader:
-        return getattr(import_module(f"emisbase.etl.readers.{self.module}"), self.function)
+        """It raises every problem that was found, whichever of them stopped it."""
+        read = getattr(import_module(f"emisbase.etl.readers.{self.module}"), self.function)
+
+        def checked(file: InputFile, settings: InputSettings) -> Rows:
+            with file.problems.collecting(file.name):
+                rows = read(file, settings)
+            file.problems.raise_if_any()
+            return rows
+
+        return checked
 
 
 _SECTORS: dict[str, type[InputSettings]] = {
@@ -59,6 +68,9 @@ _SECTORS: dict[str, type[InputSettings]] = {
     "solvents": sectors.ActivitySettings,
 }
 ACTIVITY_METHODS = (*_SECTORS, "activity")
+NAMED_BY_NONE = {"totals", "facilities", "roads", "registered_vehicles", "activities", "assignments", "adjustments"}
+"""No input refers to these kinds, so the others can be held against one another while one of these is faulty."""
+NAMED_BY_NONE |= _SECTORS.keys()
 
 KINDS = {
     "regions": Kind(InputSettings, "regions", "read_regions"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
@@ -47,15 +48,33 @@ class Layout:
                 if found := find_heading(name, free):
                     matched[ours] = found
                     break
+        self._refuse_shared_cuts(matched, settings)
         return matched
+
+    def _refuse_shared_cuts(self, matched: Mapping[str, str], settings: InputSettings) -> None:
+        for ours, theirs in matched.items():
+            twins = [name for name in self.names if _cut(name) == theirs.casefold() != name]
+            if len(twins) > 1 and ours not in settings.columns:
+                remedy = f'Name each, as in columns = {{{ours} = "{theirs}"}}.'
+                raise BadValue(f"the cut heading '{theirs}' could be {' or '.join(twins)}", remedy)
+
+
+def _cut(name: str) -> str:
+    return name.casefold()[:_SHAPEFILE_NAME_LENGTH]
 
 
 def find_heading(name: str, headings: Sequence[str]) -> str | None:
     found = [heading for heading in headings if squash(heading) == squash(name)]
     if len(found) > 1 and headings.count(name) != 1:
         raise BadValue(f"{len(found)} columns are named '{name}'", "Rename or remove all but one.")
-    cut = [heading for heading in headings if heading.casefold() == name.casefold()[:_SHAPEFILE_NAME_LENGTH]]
+    cut = [heading for heading in headings if heading.casefold() == _cut(name)]
     return name if name in found else next(iter(found + cut), None)
+
+
+def nearly_named(name: str, headings: Sequence[str]) -> str | None:
+    """A heading that looks like a misspelling of the name."""
+    squashed = {squash(heading): heading for heading in headings}
+    return next((squashed[near] for near in difflib.get_close_matches(squash(name), squashed, 1, 0.85)), None)
 
 
 def heading_named(name: str, headings: Sequence[str]) -> str:

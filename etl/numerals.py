@@ -6,9 +6,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from emisbase.models.errors import BadValue
+from emisbase.models.errors import Ambiguous, BadValue
 
-_GROUPING = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f\u2009](?=\d{3}(\D|$))")
+_GROUPING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _NUMBER = {
     ".": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}"),
@@ -17,7 +17,7 @@ _NUMBER = {
 
 
 def _tidy(text: str) -> str:
-    return _GROUPING.sub("", text.replace("\u2212", "-"))
+    return _GROUPING.sub("", text.replace("\u2212", "-").replace("\u2013", "-"))
 
 
 def decimal_mark(texts: Iterable[str], point_is_usual: bool) -> str | None:
@@ -29,7 +29,7 @@ def decimal_mark(texts: Iterable[str], point_is_usual: bool) -> str | None:
     votes, doubtful_comma = {".": 0, ",": 0}, False
     for text in texts:
         if "," in text or "." in text:
-            fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_tidy(text))]
+            fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_tidy(text.rstrip("% ")))]
             if len(fits) == 1:
                 votes[fits[0]] += 1
             doubtful_comma |= len(fits) == 2 and "," in text
@@ -42,9 +42,12 @@ def parse_number(text: str, mark: str | None) -> float:
     tidy = _tidy(text)
     fits = [candidate for candidate, pattern in _NUMBER.items() if pattern.fullmatch(tidy)]
     if not fits:
-        raise BadValue(f"'{text}' is not a number", "Correct it.")
+        if text.startswith("="):
+            raise BadValue(f"the formula '{text}' has no stored result", "Open the file in a spreadsheet, and save it.")
+        other = "" if any(map(str.isdigit, text)) else f' If it marks a missing value, add missing = "{text}".'
+        raise BadValue(f"'{text}' is not a number", f"Correct it.{other}")
     if mark is None and ("," in tidy or "." in tidy):
-        raise BadValue(
+        raise Ambiguous(
             f"'{text}' could hold a decimal mark or a thousands separator",
             'Add decimal = "," or decimal = "." to this input.',
         )

@@ -6,13 +6,16 @@ import glob
 import hashlib
 import os
 import re
+import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
 from emisbase.etl.archives import check_size
-from emisbase.models.errors import BadValue
+from emisbase.models.errors import BadValue, did_you_mean
 
 _SIDECARS = {".shp": (".dbf", ".prj", ".shx", ".cpg"), ".tab": (".dat", ".map", ".id"), ".bil": (".hdr", ".prj")}
+# What TOML makes of the backslashes in "data\totals.csv".
+_WINDOWS_SEPARATORS = str.maketrans({"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"})
 _LARGE_BYTES = 10_000_000
 _RASTER_SIDECARS = (".prj", ".tfw", ".wld")
 
@@ -23,17 +26,32 @@ def expanded(text: str) -> str:
             raise BadValue(f"the path '{text}' uses ${{{match[1]}}}, which is not set", f"Set {match[1]}.")
         return os.environ[match[1]]
 
-    return os.path.expanduser(re.sub(r"\$\{(\w+)\}", value, text))  # noqa: PTH111
+    return os.path.expanduser(re.sub(r"\$\{(\w+)\}", value, text.translate(_WINDOWS_SEPARATORS)))  # noqa: PTH111
 
 
 def find_files(folder: Path, pattern: str) -> list[Path]:
     text = expanded(pattern)
-    found = [text] if (folder / text).exists() else sorted(glob.glob(text, root_dir=folder, recursive=True))  # noqa: PTH207
-    if not found:
-        raise BadValue(f"no file matches '{pattern}' (looked for {folder / text})", "Correct the path.")
-    for name in found:
-        check_size(folder / name)
-    return [folder / name for name in found]
+    # Names that come from macOS have their accents as separate characters.
+    for spelling in (text, unicodedata.normalize("NFD", text)):
+        if found := [folder / spelling] if (folder / spelling).exists() else _matching(folder, spelling):
+            for path in found:
+                check_size(path)
+            return found
+    raise BadValue(f"no file matches '{pattern}' (looked for {folder / text})", _path_remedy(folder, text))
+
+
+def _matching(folder: Path, pattern: str) -> list[Path]:
+    """Without the lock file that Excel keeps beside an open workbook."""
+    names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
+    return [folder / name for name in names if not Path(name).name.startswith("~$")]
+
+
+def _path_remedy(folder: Path, text: str) -> str:
+    if re.match(r"[A-Za-z]:/", text):
+        return "That is a Windows drive: give the path on this machine, or from the project file."
+    beside = [path.name for path in (folder / text).parent.glob("*")]
+    nearest = did_you_mean(Path(text).name, beside)
+    return f"{nearest} Correct the path." if nearest.endswith("?") else "Correct the path."
 
 
 def find_file(folder: Path, pattern: str) -> Path:

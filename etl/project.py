@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,17 +10,16 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from emisbase.etl.decoding import decode
 from emisbase.etl.domains import read_domain
 from emisbase.etl.input_settings import InputSettings
 from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.kinds import KINDS
+from emisbase.etl.project_text import read_toml
 from emisbase.etl.scenario_settings import Scenario, UpdateSettings
-from emisbase.etl.settings import Settings, validated
+from emisbase.etl.settings import Settings, sound_part, validated
 from emisbase.etl.weather.settings import WeatherChoice
-from emisbase.models.errors import BadValue, InputError, Problem, Problems, did_you_mean
+from emisbase.models.errors import BadValue, InputError, Problem, Problems, did_you_mean, noting_failure
 from emisbase.models.grid import Domain
-from emisbase.models.journal import LOGGER
 
 FILE_NAME = "emisbase.toml"
 
@@ -57,6 +55,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Project:
+    """Only `read_sound_parts` gives one with `problems`. `lacking` has the kinds of input that they cost it."""
+
     path: Path
     inventory: InventorySettings
     inputs: list[InputSettings]
@@ -64,6 +64,8 @@ class Project:
     jobs: dict[str, Job]
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     update: UpdateSettings = field(default_factory=UpdateSettings)
+    problems: list[Problem] = field(default_factory=list)
+    lacking: set[str] = field(default_factory=set)
 
     @property
     def updated_jobs(self) -> list[str]:
@@ -92,47 +94,44 @@ class Project:
 
 def read_project(path: Path, job_changes: Mapping[str, Any] | None = None) -> Project:
     """Read and check a project file, or the one in a folder. `job_changes` replace those keys in every job."""
+    project = read_sound_parts(path, job_changes)
+    if project.problems:
+        raise InputError(*project.problems)
+    return project
+
+
+def read_sound_parts(path: Path, job_changes: Mapping[str, Any] | None = None) -> Project:
+    """The project without its faulty tables, so that a check can go on to the inputs that the others name."""
     path = (path / FILE_NAME if path.is_dir() else path).resolve()
-    file, problems = path.name, Problems()
-    sections = validated(_Sections, _read_toml(path), file, "the file")
-    inputs, grids, jobs, scenarios = [], {}, {}, {}
+    file, problems, written = path.name, Problems(), read_toml(path)
     with problems.collecting(file):
-        inventory = validated(InventorySettings, sections.inventory, file, "[inventory]")
-    for number, values in enumerate(sections.input, 1):
+        validated(_Sections, written, file, "the file")
+    sections = sound_part(_Sections, written, inventory={})
+    if isinstance(written.get("inventory"), dict):
         with problems.collecting(file):
+            validated(InventorySettings, sections.inventory, file, "[inventory]")
+    # The name and year that stand in for faulty ones serve only to read the inputs: nothing is built from them.
+    inventory = sound_part(InventorySettings, sections.inventory, name="none", year=2001)
+    lacking = set(KINDS) if problems.found else set()
+    inputs, grids, jobs, scenarios, update = [], {}, {}, {}, UpdateSettings()
+    for number, values in enumerate(sections.input, 1):
+        with problems.collecting(file), noting_failure(str(values.get("kind")), lacking):
             inputs.append(_input(values, file, f"[[input]] {number}"))
     for name, values in sections.grid.items():
         with problems.collecting(f"{file}, [grid.{name}]"):
             grids[name] = read_domain(name, values, path)
     for name, values in sections.job.items():
+        changed = {**values, **(job_changes or {})}
         with problems.collecting(file):
-            jobs[name] = _job(name, {**values, **(job_changes or {})}, file)
-            if (grid := jobs[name].settings.grid) not in sections.grid:
-                raise BadValue(f"[job.{name}] names the unknown grid '{grid}'", did_you_mean(grid, sections.grid))
+            jobs[name] = _job(name, changed, file)
+        if isinstance(grid := changed.get("grid"), str) and grid not in sections.grid:
+            problems.add(file, f"[job.{name}] names the unknown grid '{grid}'", did_you_mean(grid, sections.grid))
     for name, values in sections.scenario.items():
         with problems.collecting(file):
             scenarios[name] = validated(Scenario, values, file, f"[scenario.{name}]")
     with problems.collecting(file):
         update = validated(UpdateSettings, sections.update, file, "[update]")
-    problems.raise_if_any()
-    return Project(path, inventory, inputs, grids, jobs, scenarios, update)
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        text, assumed = decode(path.read_bytes())
-        if assumed:
-            LOGGER.warning("%s is not UTF-8 and was read as Windows-1252.", path.name)
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except OSError as error:
-        remedy = "Name a project file with --project, or start one with `emisbase init DIR`."
-        raise InputError(Problem(str(path), f"cannot read it: {error.strerror}", remedy)) from None
-    except BadValue as error:
-        raise InputError(Problem(path.name, error.message, "Save it as UTF-8.")) from None
-    except tomllib.TOMLDecodeError as error:
-        line = re.search(r"line (\d+)", str(error))
-        remedy = "Correct it. Text needs straight quotes, and a path with backslashes needs single ones."
-        raise InputError(Problem(path.name, f"not valid TOML: {error}", remedy, line and int(line[1]))) from None
+    return Project(path, inventory, inputs, grids, jobs, scenarios, update, problems.found, lacking)
 
 
 def _input(values: Mapping[str, Any], file: str, section: str) -> InputSettings:

@@ -22,7 +22,7 @@ _PIXELS_AT_ONCE = 4_000_000
 
 
 def is_raster(path: Path) -> bool:
-    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".geojson", ".json", ".shp"):
+    if path.suffix.lower() in (".csv", ".tsv", ".psv", ".txt", ".xlsx", ".geojson", ".json", ".shp"):
         return False
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.open(path):

@@ -5,15 +5,17 @@ from __future__ import annotations
 from emisbase.db.connection import Database, content_key
 from emisbase.db.releases import Release, current_release, follow_renamed_files, keep_notes, latest_release
 from emisbase.etl.datasets import list_datasets, store_dataset, store_sectors
+from emisbase.etl.kinds import NAMED_BY_NONE
 from emisbase.etl.project import Project
-from emisbase.models.errors import Problems
+from emisbase.models.errors import Problems, noting_failure
 from emisbase.models.journal import Journal
 
 
 def load_release(db: Database, project: Project, journal: Journal) -> tuple[Release, bool]:
     """The release that holds the project's inputs, and whether it is new. An old one is the current or the latest."""
-    problems = Problems()
-    datasets = list_datasets(project, problems)
+    problems, lacking = Problems(), set(project.lacking)
+    problems.found += project.problems if lacking else []
+    datasets = list_datasets(project, problems, lacking)
     inventory = project.inventory
     key = content_key(inventory.model_dump(), sorted(dataset.key for dataset in datasets))
     for known in (current_release(db, inventory.name), latest_release(db, inventory.name)):
@@ -24,13 +26,17 @@ def load_release(db: Database, project: Project, journal: Journal) -> tuple[Rele
     store_sectors(db)
     stored = {}
     for dataset in datasets:
-        with problems.collecting(dataset.name):
+        with problems.collecting(dataset.name), noting_failure(dataset.settings.kind, lacking):
             stored[store_dataset(db, project, dataset, journal)] = dataset
-    problems.raise_if_any()
+    if lacking - NAMED_BY_NONE:
+        problems.raise_if_any()
     # Imported here, so that a run with nothing to load starts sooner.
     from emisbase.etl.building import Recipe, build_release
     from emisbase.etl.geography import store_geography
 
     files = [(number, dataset.name, dataset.builtin) for number, dataset in stored.items()]
-    recipe = Recipe(inventory, project.path, key, files, store_geography(db, stored, journal))
-    return keep_notes(db, build_release(db, recipe, journal), journal), True
+    with problems.collecting(project.path.name):
+        recipe = Recipe(inventory, project.path, key, files, store_geography(db, stored, journal))
+        release = build_release(db, recipe, journal, problems.found)
+    problems.raise_if_any()
+    return keep_notes(db, release, journal), True

@@ -33,6 +33,15 @@ def validated(model: type[S], values: Mapping[str, Any], file: str, section: str
         raise InputError(*problems.values()) from None
 
 
+def sound_part(model: type[S], values: Mapping[str, Any], **stand_ins: Any) -> S:
+    """The settings without their faulty keys. `stand_ins` replace the required ones."""
+    try:
+        return model.model_validate({**stand_ins, **values})
+    except pydantic.ValidationError as error:
+        faulty = {fault["loc"][0] for fault in error.errors()}
+    return model.model_validate(stand_ins | {key: value for key, value in values.items() if key not in faulty})
+
+
 def _path_in(values: Any, location: tuple[int | str, ...], missing: bool) -> list[int | str]:
     path = []
     for key in location:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import json
-import warnings
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,9 +10,8 @@ import pandas as pd
 import pyproj
 import shapely
 
-from emisbase.etl.decoding import decode
-from emisbase.etl.input_settings import InputFile, InputSettings
-from emisbase.models.errors import BadValue, did_you_mean
+from emisbase.models.arrays import Ints
+from emisbase.models.errors import BadValue, faults_of
 from emisbase.models.shapes import polygons_of, unwrap_longitudes, wrap_longitudes
 
 if TYPE_CHECKING:
@@ -28,55 +26,6 @@ POSITION_ALIASES = {
 LONLAT = pyproj.CRS("OGC:CRS84")
 # An edge that is straight on a projected map curves in longitude and latitude.
 _LONGEST_PROJECTED_EDGE_M = 2000
-
-
-def read_features(file: InputFile, settings: InputSettings) -> tuple[pd.DataFrame, pd.Series | None, object]:
-    """Attributes, geometries and coordinate system, indexed by feature number from 1."""
-    import pyogrio
-
-    source: Any = file.path
-    written = None
-    if file.path.suffix.lower() in (".geojson", ".json"):
-        text = decode(file.path.read_bytes(), settings.encoding)[0]
-        source, written = text.encode(), _geojson_features(text)
-    try:
-        layers = [name for name, shape in pyogrio.list_layers(source) if shape or settings.layer == name]
-        if settings.layer not in layers and (settings.layer or len(layers) > 1):
-            fault = f"there is no layer '{settings.layer}'" if settings.layer else "the file has several layers"
-            raise BadValue(fault, 'Choose one with layer = "NAME". ' + did_you_mean(settings.layer or "", layers))
-        with warnings.catch_warnings(action="ignore"):
-            layer = settings.layer or (None if source is not file.path else next(iter(layers), None))
-            frame = pyogrio.read_dataframe(
-                source, layer=layer, encoding=None if written else settings.encoding, force_2d=True, on_invalid="fix"
-            )
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeDecodeError) as error:
-        reason = str(error).partition(";")[0].rstrip(".")
-        raise BadValue(f"cannot read it ({reason})", "Give CSV, xlsx, or a format that GDAL reads.") from None
-    if written and len(frame) < written:
-        # GDAL passes over such features without a word.
-        raise BadValue(f"only {len(frame)} of {written} features can be read", 'Give each one "type": "Feature".')
-    if not len(frame):
-        raise BadValue("the file has no features", "Add some, or remove this input.")
-    frame.index += 1
-    shapes = pd.Series(np.asarray(frame.geometry), frame.index) if "geometry" in frame else None
-    cells = pd.DataFrame(frame).drop(columns="geometry", errors="ignore")
-    return cells.astype(object).map(_cell).astype(object), shapes, getattr(frame, "crs", None)
-
-
-def _geojson_features(text: str) -> int | None:
-    try:
-        content = json.loads(text, object_hook=lambda item: {"features": item["features"]} if "features" in item else 0)
-    except json.JSONDecodeError as error:
-        raise BadValue(f"not valid JSON ({error})", "Correct it.") from None
-    return len(content["features"]) if isinstance(content, dict) and isinstance(content["features"], list) else None
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return value.strip()
-    if isinstance(value, list | dict | np.ndarray):
-        return str(value)
-    return "" if pd.isna(value) else value
 
 
 def stated_crs(stated: str | int | None, found: Any) -> pyproj.CRS:
@@ -98,10 +47,11 @@ def is_lonlat(crs: pyproj.CRS) -> bool:
 
 def lonlat_shapes(table: Table) -> pd.Series:
     """Each row's valid geometry; None where a problem was recorded."""
-    shapes, crs = _shapes_as_written(table)
+    with faults_of(table.file.name):
+        shapes, crs = _shapes_as_written(table)
     blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
-    if table.shapes is not None:
-        table.refuse(blank, lambda _: "the feature has no geometry", "Remove it, or set skip_empty_shapes = true.")
+    empty = blank if table.shapes is not None else shapely.is_empty(shapes)
+    table.refuse(empty, lambda _: "the feature has no geometry", "Remove it, or set skip_empty_shapes = true.")
     shapes = np.where(blank, None, shapes)
     if not is_lonlat(crs):
         if crs.is_projected:
@@ -132,6 +82,8 @@ def _shapes_as_written(table: Table) -> tuple[Any, pyproj.CRS]:
     if table.shapes is not None:
         return table.shapes.to_numpy(), stated_crs(table.settings.crs, table.crs)
     crs = stated_crs(table.settings.crs, LONLAT)
+    if not table.may_have("lon"):
+        table.require("wkt")
     if "wkt" in table:
         return table.convert("wkt", from_wkt).to_numpy(), crs
     table.require("lon", "lat")
@@ -142,9 +94,19 @@ def _shapes_as_written(table: Table) -> tuple[Any, pyproj.CRS]:
 
 def from_wkt(text: str) -> Any:
     try:
-        return shapely.force_2d(shapely.from_wkt(text))
-    except shapely.errors.GEOSException:
+        return shapely.force_2d(shapely.from_wkt(re.sub(r"(?i)^SRID=4326;", "", text)))
+    except (shapely.errors.GEOSException, NotImplementedError):
         raise BadValue(f"'{text[:40]}' is not well-known text", "Write it as in LINESTRING (1 2, 3 4).") from None
+
+
+def single_parts(shapes: Any) -> tuple[Any, Ints]:
+    """The points, lines and polygons that make up the shapes, and the index of the shape of each."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, inner = shapely.get_parts(parts, return_index=True)
+        owner = owner[inner]
+    filled = ~shapely.is_empty(parts)
+    return parts[filled], owner[filled]
 
 
 def _repair(shapes: Any, table: Table) -> None:

@@ -13,9 +13,9 @@ from emisbase.db.connection import Database
 from emisbase.db.profiles import time_profiles
 from emisbase.db.releases import Release
 from emisbase.etl.input_settings import InputFile, InputSettings
+from emisbase.etl.kinds import KINDS
 from emisbase.etl.paths import find_files, shown
 from emisbase.etl.project import Project
-from emisbase.etl.readers.measurements import read_measurements
 from emisbase.exports.profiles import write_gridded_profiles, write_profile_tables
 from emisbase.flows.annual_maps import annual_maps
 from emisbase.flows.fields import Maps
@@ -36,7 +36,7 @@ def derive(inputs: Sequence[InputSettings], folder: Path, output: Path) -> list[
         for path in (path for pattern in settings.path for path in find_files(folder, pattern)):
             file = InputFile(path, shown(path, folder), folder, (), Journal(quiet=True))
             with problems.collecting(file.name):
-                for row in read_measurements(file, settings)["time_profile"].itertuples():  # type: ignore[arg-type]
+                for row in KINDS["measurements"].reader()(file, settings)["time_profile"].itertuples():
                     variants[row.role, row.name].append(Variant(row.area, row.weekdays, row.weights))
             journal.extend(file.journal.entries, f"{file.name}: ")
     problems.raise_if_any()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from emisbase.models.errors import BadValue
 from emisbase.models.pollutants import kg_per_unit
+from emisbase.models.unit_spelling import PER_YEAR, multiple_of, plain
 
 
 class Measure(NamedTuple):
@@ -22,41 +23,50 @@ _SIZES: dict[str, dict[str, float]] = {
     "GJ": {
         "mj": 1e-3,
         "gj": 1,
+        "gigajoule": 1,
+        "terajoule": 1e3,
         "tj": 1e3,
         "pj": 1e6,
         "kwh": GJ_PER_KWH,
         "mwh": 3.6,
         "gwh": 3600,
+        "twh": 3.6e6,
         "toe": 41.868,
         "ktoe": 41868,
     },
-    "t": {"g": 1e-6, "kg": 1e-3, "t": 1, "te": 1, "ton": 1, "tonne": 1, "tonnes": 1, "kt": 1e3, "gg": 1e3},
-    "ha": {"m2": 1e-4, "ha": 1, "km2": 100},
-    "m3": {"l": 1e-3, "litre": 1e-3, "hl": 0.1, "m3": 1},
+    "t": {"g": 1e-6, "kg": 1e-3, "t": 1, "te": 1, "ton": 1, "tonne": 1, "kilogram": 1e-3, "kt": 1e3, "gg": 1e3},
+    "ha": {"m2": 1e-4, "ha": 1, "hectare": 1, "km2": 100},
+    "m3": {"l": 1e-3, "litre": 1e-3, "liter": 1e-3, "hl": 0.1, "m3": 1},
     "km": dict.fromkeys(("km", "vkm"), 1),
-    "person": dict.fromkeys(("person", "persons", "people", "capita", "inhabitant", "inhabitants"), 1),
-    "head": dict.fromkeys(("head", "heads", "aap", "animal", "animals"), 1),
+    "person": dict.fromkeys(("person", "people", "capita", "inhabitant"), 1),
+    "head": dict.fromkeys(("head", "aap", "animal"), 1),
 }
 _MEASURES = {name: Measure(unit, size) for unit, sizes in _SIZES.items() for name, size in sizes.items()}
-_PER_YEAR = re.compile(r"\s*/\s*(year|yr|a)\b|\s+(a|yr|year)[-\u2013]1", re.IGNORECASE)
-_INVERSE = r" ?[-\u2013]1\b"
+_INVERSE = r" ?-1\b"
 _SHORTER = "(s|h|hr|hour|d|day|week|month)"
 _PER_SHORTER_TIME = re.compile(rf"(/\s*|\sper\s+){_SHORTER}\b|\s{_SHORTER}{_INVERSE}", re.IGNORECASE)
+_LATE_MULTIPLE = re.compile(r"1[ ,.]?000|thousand|million", re.IGNORECASE)
 _RATIO = re.compile(r"([^/]+?)\s*(?:/|\sper\s)\s*([^/]+)")
 _POWER = re.compile(rf"([^/]+?)\s(\w+){_INVERSE}([^/]*)")
 
 
 def activity_measure(text: str) -> Measure:
     """Words after the unit, as in 'Mg coke', only describe. A unit that we do not know matches only itself."""
-    if _PER_SHORTER_TIME.search(text):
+    times, bare = multiple_of(PER_YEAR.sub("", plain(text)))
+    word, _, rest = bare.partition(" ")
+    if _PER_SHORTER_TIME.search(bare):
         raise BadValue(f"'{text}' is a rate", "Give the amount of the whole year, or of the month in `in_month`.")
-    word = next(iter(_PER_YEAR.sub("", text).replace("²", "2").replace("³", "3").split()), "")
-    return _CASED.get(word) or _MEASURES.get(word.lower()) or Measure(word.lower(), 1)
+    if _LATE_MULTIPLE.search(rest):
+        raise BadValue(f"cannot use the unit '{text}'", "Put the multiple first, as in 1000 t.")
+    # 'Tons' may be short ones; only the EEA's factors write 'ton' for a tonne.
+    name = word.lower() if word.lower() == "tons" else re.sub(r"(?<=...)s$", "", word.lower())
+    unit, size = _CASED.get(word) or _MEASURES.get(name) or Measure(word.lower(), 1)
+    return Measure(unit, times * size)
 
 
 def factor_measure(text: str, pollutant: str) -> Measure:
     """The standard unit of activity of a factor such as 'g/GJ' or 'kg a-1 AAP-1', and its size in kg per that unit."""
-    bare, mass, per = _PER_YEAR.sub("", text).strip(), "", ""
+    bare, mass, per = PER_YEAR.sub("", plain(text)).strip(), "", ""
     if match := _RATIO.fullmatch(bare):
         mass, per = match.groups()
     elif (match := _POWER.fullmatch(bare)) and not re.search(_INVERSE, match[3].replace("vehicle-1", "")):

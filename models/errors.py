@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-MOST_PROBLEMS_SHOWN = 40
+_MOST_ALIKE, _MOST_PER_FILE = 10, 100
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,26 @@ class InputError(EmisbaseError):
         self.problems = list(dict.fromkeys(problems))
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
-        if len(self.problems) > MOST_PROBLEMS_SHOWN:
-            lines.append(f"... and {len(self.problems) - MOST_PROBLEMS_SHOWN} more")
-        return "\n".join(lines)
+        by_file: dict[str, list[Problem]] = {}
+        for problem in self.problems:
+            by_file.setdefault(problem.file, []).append(problem)
+        return "\n".join(str(problem) for problems in by_file.values() for problem in _shortened(problems))
+
+
+def _shortened(problems: list[Problem]) -> Iterator[Problem]:
+    """One file's problems by row. A fault in thousands of rows is summed up, so that it hides no other."""
+    kinds: dict[object, list[Problem]] = {}
+    for problem in sorted(problems, key=lambda problem: problem.row or 0):
+        column = re.match(r"(in )?'[^']*'", problem.message)
+        words = re.sub(r"'[^']*'|\(.*\)|\d+", "", f"{problem.message} {problem.remedy}").split()
+        kinds.setdefault((column and column[0], *words[-12:]) if problem.row else problem, []).append(problem)
+    shown = sorted((item for kind in kinds.values() for item in kind[:_MOST_ALIKE]), key=lambda item: item.row or 0)
+    yield from shown[:_MOST_PER_FILE]
+    listed = set(shown[:_MOST_PER_FILE])
+    if rest := [problem for problem in problems if problem not in listed]:
+        rows = sorted({problem.row for problem in rest if problem.row})
+        where = f", in rows {some(rows, 20)}" if rows else ""
+        yield Problem(rest[0].file, f"... and {len(rest)} more{where}", "Mend those above, and check again.")
 
 
 class MassBalanceError(EmisbaseError):
@@ -57,6 +74,28 @@ class BadValue(ValueError):
 
     def __str__(self) -> str:
         return f"{self.message}. {self.remedy}"
+
+
+class Ambiguous(BadValue):
+    """A value that can be read in two ways, between which an option decides."""
+
+
+@contextmanager
+def faults_of(file: str) -> Iterator[None]:
+    """Give a bad value the name of the file that it is in."""
+    try:
+        yield
+    except BadValue as error:
+        raise InputError(Problem(file, error.message, error.remedy)) from None
+
+
+@contextmanager
+def noting_failure(name: str, failed: set[str]) -> Iterator[None]:
+    try:
+        yield
+    except Exception:
+        failed.add(name)
+        raise
 
 
 class Problems:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 from emisbase.models.errors import BadValue, did_you_mean
+from emisbase.models.unit_spelling import PER_YEAR, multiple_of, plain
 
 MAIN_POLLUTANTS = ("NOx", "CO", "NMVOC", "SOx", "NH3", "PM10", "PM2_5", "BC", "CO2", "CH4")
 OTHER_POLLUTANTS = (
@@ -32,21 +34,23 @@ MOLAR_MASS_G = {
 _OTHER_BASES = {"NOx": ("N", "NO"), "NH3": ("N",), "SOx": ("S",), "CO": ("C",), "CO2": ("C",), "CH4": ("C",)}
 _OWN_BASIS = {"NOx": "NO2", "SOx": "SO2"}
 
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₓ", "0123456789x")
 _KG_PER_UNIT = {
-    **dict.fromkeys(("ug", "µg", "μg"), 1e-9),
-    **dict.fromkeys(("g", "gram", "grams"), 1e-3),
-    **dict.fromkeys(("kg", "kilogram", "kilograms"), 1.0),
-    **dict.fromkeys(("t", "tonne", "tonnes", "metricton", "metrictons"), 1e3),
-    **dict.fromkeys(("kt", "gg", "kton", "ktonne", "ktonnes", "kilotonne", "kilotonnes"), 1e6),
-    **dict.fromkeys(("tg", "mtonne", "mtonnes", "megatonne", "megatonnes"), 1e9),
+    **dict.fromkeys(("ug", "μg"), 1e-9),
+    **dict.fromkeys(("g", "gram", "grams", "gramme", "grammes"), 1e-3),
+    **dict.fromkeys(("kg", "kgs", "kilogram", "kilograms", "kilogramme", "kilogrammes"), 1.0),
+    **dict.fromkeys(("t", "tonne", "tonnes", "tonnen", "toneladas", "megagram", "megagrams"), 1e3),
+    **dict.fromkeys(("metricton", "metrictons", "metrictonne", "metrictonnes"), 1e3),
+    **dict.fromkeys(("kt", "gg", "kton", "ktonne", "ktonnes", "kilotonne", "kilotonnes", "gigagram", "gigagrams"), 1e6),
+    **dict.fromkeys(("tg", "mtonne", "mtonnes", "megatonne", "megatonnes", "teragram", "teragrams"), 1e9),
 }
 _KG_PER_CASED_UNIT = {"mg": 1e-6, "Mg": 1e3, "Mt": 1e9}
-_PER_YEAR = re.compile(r"(\s*/\s*|\s+per\s+)(years?|yr|y|a|annum)$|[\s.*]+(year|yr|y|a)\^?-1$", re.IGNORECASE)
+# A unit of mass, and what is weighed: 'kg NO2', 'kt-N', 'kgN'.
+_MASS = re.compile(r"([^\s(_-]+?)(?:(?<=[a-z])(N|S|C|NO2|SO2|NH3|CO2)|[\s(_-](.*))?")
+_UNITS_OF_MASS = "Give a mass per year: g, kg, t, Mg, kt, Gg, Mt or Tg (case matters in mg, Mg and Mt)."
 
 
 def _squash(text: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", text.translate(_SUBSCRIPTS).lower())
+    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", text).lower())
 
 
 _SPELLINGS = {_squash(name): name for name in MAIN_POLLUTANTS + OTHER_POLLUTANTS} | {
@@ -94,16 +98,13 @@ def speciated_pollutant_name(text: str, extra: Collection[str] = ()) -> str:
 
 def kg_per_unit(unit: str, pollutant: str) -> float:
     """Kilograms of the pollutant in one unit, such as 'kt', 'kg/yr' or 't N'. NOx counts as NO2 and SOx as SO2."""
-    text = _PER_YEAR.sub("", unit.strip())
-    word, _, basis = re.sub(r"(?i)metric\s+", "metric", text).partition(" ")
-    kg = _KG_PER_CASED_UNIT.get(word) or _KG_PER_UNIT.get(word.lower())
-    if kg is None:
-        raise BadValue(
-            f"unknown or ambiguous unit '{unit}'",
-            "Give a mass per year: g, kg, t, Mg, kt, Gg, Mt or Tg (case matters in mg, Mg and Mt).",
-        )
-    basis = re.sub(r"^(AS|OF)\s+", "", basis.translate(_SUBSCRIPTS).strip(" ()").upper())
-    if not basis or basis == _OWN_BASIS.get(pollutant) or _squash(basis) in (_squash(pollutant), "iteq"):
+    times, text = multiple_of(PER_YEAR.sub("", plain(unit), 1))
+    match = _MASS.fullmatch(re.sub(r"(?i)(metric|kilo|mega)[\s-]+", r"\1", text))
+    kg = match and times * (_KG_PER_CASED_UNIT.get(match[1]) or _KG_PER_UNIT.get(match[1].lower().rstrip("."), 0))
+    if not (match and kg):
+        raise BadValue(f"unknown or ambiguous unit '{unit}'", _UNITS_OF_MASS)
+    basis = re.sub(r"^(AS|OF)\s+", "", (match[2] or match[3] or "").strip(" ()").upper())
+    if not basis or basis == _OWN_BASIS.get(pollutant) or _squash(basis) in (_squash(pollutant), "iteq", "teq"):
         return kg
     element = basis.rpartition("-")[2]
     if element in _OTHER_BASES.get(pollutant, ()):

@@ -63,7 +63,7 @@ def test_cams_reg_text_with_points_countries_and_their_clocks(work):
     work.table("gridded", CAMS + "40.025;-3.95;ESP;2019;A;A;1;1;1")
     work.refused("row 2: longitude 40.025", "swapped")
     work.table("gridded", f"{CAMS}{rows[0]}\n# A remark\n#DIV/0!;40.025;ESP;2019;A;A;1;1;1")
-    work.refused("row 4: 'lon' is '#DIV/0!'")
+    work.refused("row 4: in 'lon', '#DIV/0!' is not a number")
 
 
 def test_cams_reg_netcdf_by_source(work):

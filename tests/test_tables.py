@@ -8,20 +8,14 @@ import openpyxl
 import pytest
 import shapely
 
-from emisbase.etl.input_settings import InputFile
-from emisbase.etl.kinds import KINDS
 from emisbase.etl.numerals import decimal_mark, parse_number
-from emisbase.models.errors import BadValue, InputError
+from emisbase.models.errors import InputError
 from emisbase.models.journal import Journal
+from tests.samples import read
 
 CLEAN = "region,sector,pollutant,amount,unit\nNO,A,NOx,1234.5,t\n01,C,NH3,2,kg\nNA,C,CO,NO,t\nÁvila,K,CO,0.25,kt\n"
 EXPECTED = [("NO", "A", 1_234_500), ("01", "C", 2), ("NA", "C", -1), ("Ávila", "K", 250_000)]
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def read(path, kind="totals", journal=None, **options):
-    settings = KINDS[kind].settings(kind=kind, path=path.name, **options)
-    return KINDS[kind].reader()(InputFile(path, path.name, path.parent, (), journal or Journal(quiet=True)), settings)
 
 
 def read_text(folder, text, kind="totals", **options):
@@ -119,7 +113,7 @@ def test_profile_columns_are_ordered_by_their_headings(tmp_path):
     hours = sorted(range(1, 25), key=str)
     text = f"id,{','.join(f'H{n}' for n in hours)}\nH,{','.join(map(str, hours))}"
     assert read_text(tmp_path, text, "hour_profiles")["weights"].tolist() == [list(range(1, 25))]
-    with pytest.raises(BadValue, match="5 columns of weights"):
+    with pytest.raises(InputError, match="5 columns of weights"):
         read_text(tmp_path, "id,mon,tue,wed,thu,fri\nW,1,1,1,1,1", "week_profiles")
     with pytest.raises(InputError, match="-1 is out of range"):
         read_text(tmp_path, "id,mon,tue,wed,thu,fri,sat,sun\nW,2,2,2,2,1,-1,-1", "week_profiles")
@@ -132,7 +126,7 @@ def test_a_zipped_projected_shapefile_with_cut_names_and_no_crs(tmp_path):
         for suffix in ("shp", "shx", "dbf"):
             archive.write(tmp_path / f"r.{suffix}", f"r.{suffix}")
     columns = {"code": "municipality_code"}
-    with pytest.raises(BadValue, match="states no coordinate system"):
+    with pytest.raises(InputError, match="states no coordinate system"):
         read(tmp_path / "r.zip", "regions", columns=columns)
     (region,) = read(tmp_path / "r.zip", "regions", columns=columns, crs="EPSG:25830")["region"].itertuples()
     assert region.code == "01001"

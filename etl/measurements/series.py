@@ -5,22 +5,28 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
-import numpy as np
 import pandas as pd
 
-from emisbase.etl.dates import read_moments
+from emisbase.etl.cells import cell_text, is_among
+from emisbase.etl.dates import clock_hours, month_number, read_moments, year_number
 from emisbase.etl.layout import find_heading
 from emisbase.etl.measurements.settings import SeriesSettings
 from emisbase.etl.readers.regions import timezone_name
-from emisbase.etl.sheets import cell_text
 from emisbase.etl.table import Table
 from emisbase.models.errors import BadValue
 
-TIME_COLUMNS = ("time", "year", "month", "day", "hour", "flag")
-TIME_ALIASES = {"time": ("datetime", "timestamp", "date", "FDIA"), "year": ("ANO",), "month": ("MES",), "day": ("DIA",)}
-_NO_VALUE = ("NA", "N/A", "NAN", "NULL", "-")
+TIME_COLUMNS = ("time", "date", "year", "month", "day", "hour", "flag")
+TIME_ALIASES = {
+    "time": ("datetime", "timestamp"),
+    "date": ("FDIA",),
+    "year": ("ANO",),
+    "month": ("MES",),
+    "day": ("DIA",),
+}
+_NO_VALUE = ("NA", "N/A", "#N/A", "NAN", "NULL", "-")
 
 
 def read_series(table: Table, settings: SeriesSettings, values: Sequence[str], sites: pd.Series) -> pd.DataFrame:
@@ -43,33 +49,52 @@ def read_series(table: Table, settings: SeriesSettings, values: Sequence[str], s
 
 
 def _moments(table: Table) -> pd.Series:
-    if "time" in table:
+    """None where a problem was recorded. Beside a `date`, `time` may be the time of day."""
+    of_day = "time" in table and clock_hours(table.cells["time"].iloc[0]) is not None
+    clock = "time" if of_day and ("date" in table or "day" in table) else "hour"
+    if clock != "time" and "time" in table:
         moments = read_moments(table, "time")
+    elif "date" in table:
+        moments = read_moments(table, "date")
+    elif "year" in table or "month" in table:
+        moments = _from_parts(table)
     else:
-        table.require("year", "month")
-        parts = pd.DataFrame(
-            {"day": 1} | {name: table.numbers(name) for name in ("year", "month", "day") if name in table}
-        )
-        stamps = pd.to_datetime(parts, errors="coerce")
-        table.refuse(stamps.isna(), lambda _: "year, month and day make no date", "Correct them.")
-        moments = pd.Series(stamps.dt.to_pydatetime().tolist(), table.lines, dtype=object)
-    hours = table.numbers("hour", maximum=24) if "hour" in table else np.zeros(len(table))
-    table.problems.raise_if_any()
-    return pd.Series(
-        [moment + timedelta(hours=hour) for moment, hour in zip(moments, hours, strict=True)], table.lines, object
-    )
+        table.require("time")
+        moments = read_moments(table, "time")
+    if clock not in table:
+        return moments
+    pairs = zip(moments, table.convert(clock, _hours, raw=True), strict=True)
+    return pd.Series([day + span if day and span is not None else None for day, span in pairs], table.lines, object)
+
+
+def _from_parts(table: Table) -> pd.Series:
+    table.require("year", "month")
+    day = table.numbers("day") if "day" in table else 1
+    parts = {"year": table.convert("year", year_number), "month": table.convert("month", month_number), "day": day}
+    known = pd.DataFrame(parts).astype(float).dropna()
+    stamps = pd.to_datetime(known, errors="coerce").dropna()
+    undated = table.lines.isin(known.index.difference(stamps.index))
+    table.refuse(undated, lambda _: "year, month and day make no date", "Correct them.")
+    found = dict(zip(stamps.index, stamps.dt.to_pydatetime(), strict=True))
+    return pd.Series([found.get(line) for line in table.lines], table.lines, dtype=object)
+
+
+def _hours(cell: Any) -> timedelta:
+    hours = clock_hours(cell)
+    if hours is None and re.fullmatch(r"\d+([.,]\d+)?([eE][-+]?\d+)?", cell_text(cell)):
+        hours = float(cell_text(cell).replace(",", "."))
+    if hours is None or hours > 24:
+        raise BadValue(f"'{cell_text(cell)}' is no time of day", "Write an hour from 0 to 24, or a time such as 08:30.")
+    return timedelta(hours=hours)
 
 
 def _numbers(table: Table, settings: SeriesSettings, name: str, flag: str | None) -> pd.Series:
-    markers = {cell_text(marker).upper() for marker in settings.missing} | set(_NO_VALUE)
-    gap = table.cells[name].map(lambda cell: cell_text(cell).upper() in markers)
     if flag in table.cells:
         if settings.valid_flags is None:
             raise BadValue(f"the column '{flag}' flags the values", 'Name the good flags, as in valid_flags = "V".')
-        good = {cell_text(value).upper() for value in settings.valid_flags}
-        gap |= ~table.cells[flag].map(lambda cell: cell_text(cell).upper() in good)
-    table.cells.loc[gap, name] = ""
-    return table.numbers(name, required=False)
+        good = list(filter(is_among(settings.valid_flags), table.cells[flag].unique()))
+        table.cells.loc[~table.cells[flag].isin(good), name] = ""
+    return table.numbers(name, False, blank_for=_NO_VALUE, hint="If it marks a gap, list it in `missing`.")
 
 
 def _from_days(table: Table, settings: SeriesSettings, hourly: dict[int, str], sites: pd.Series) -> pd.DataFrame:
@@ -108,4 +133,4 @@ def refuse_repeated_times(table: Table, rows: pd.DataFrame, timezone: str) -> No
         if moment.utcoffset() == moment.replace(fold=1).utcoffset():
             remedy = "Name the column of sites with `columns`, or keep one series with `where`."
             table.problems.add(table.file.name, f"{row.time} comes twice for the site '{row.site}'", remedy, row.line)
-    table.problems.raise_if_any()
+    table.check()

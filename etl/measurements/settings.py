@@ -27,7 +27,6 @@ class SeriesSettings(InputSettings):
     stamps_in: str | None = None
     stamps: Literal["start", "end"] = "start"
     valid_flags: OneOrMore[Value] | None = None
-    missing: OneOrMore[Value] = Field(default=[])
 
 
 class MeasurementSettings(SeriesSettings):

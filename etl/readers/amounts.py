@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from emisbase.etl.builtin import sector_tree
+from emisbase.etl.cells import cell_text
+from emisbase.etl.dates import year_number
 from emisbase.etl.input_settings import AmountSettings
-from emisbase.etl.sheets import cell_text
 from emisbase.etl.table import Table
 from emisbase.models.errors import BadValue, some
 from emisbase.models.pollutants import find_pollutant, kg_per_unit, pollutant_name
@@ -31,12 +32,7 @@ def read_sectors(table: Table) -> pd.Series:
 
 
 def read_years(table: Table) -> pd.Series:
-    def year(text: str) -> int:
-        if not re.fullmatch(r"(1[789]|2[012])\d\d(\.0*)?", text):
-            raise BadValue(f"'{text}' is not a year", "Write it with four digits.")
-        return int(text[:4])
-
-    return table.convert("year", year, required="year" in table)
+    return table.convert("year", year_number, required="year" in table)
 
 
 def own_profiles(table: Table, roles: Sequence[str]) -> list[dict[str, str]]:
@@ -71,7 +67,8 @@ def read_masses(table: Table, settings: AmountSettings, optional: bool = False) 
     each = []
     for heading, (pollutant, unit) in columns.items():
         if unit is None and "unit" not in table:
-            raise BadValue(f"the column '{heading}' has no unit", 'Add fill = {unit = "t"}, with the true unit.')
+            remedy = 'Add fill = {unit = "t"}, with the true unit.'
+            table.problems.add(table.file.name, f"the column '{heading}' has no unit", remedy)
         units = table.texts("unit") if unit is None else pd.Series(unit, table.lines)
         each.append(_masses(table, heading, pd.Series(pollutant, table.lines), units, required=False))
     masses = pd.concat(each).sort_index(kind="stable")
@@ -100,9 +97,10 @@ def _pollutant_columns(table: Table, settings: AmountSettings) -> dict[str, tupl
             if (pollutant := find_pollutant(match[1], extra)) and (unit := _unit_in(heading, pollutant)):
                 columns[heading] = pollutant, unit
         bracketed = _HEADINGS[0].fullmatch(heading)
-        if bracketed and heading not in columns and (pollutant := find_pollutant(bracketed[1], extra)):
+        if heading not in columns and bracketed and (pollutant := find_pollutant(bracketed[1], extra)):
             remedy = "Correct it, or name the columns to read with `pollutants`, and their unit with `fill`."
-            raise BadValue(f"in the heading '{heading}', '{bracketed[2]}' is no known unit of {pollutant}", remedy)
+            message = f"in the heading '{heading}', '{bracketed[2]}' is no known unit of {pollutant}"
+            table.problems.add(table.file.name, message, remedy)
     if columns:
         table.file.journal.note(f"Read one column per pollutant: {some(columns, 20)}.")
     return columns
@@ -145,7 +143,8 @@ def _masses(table: Table, column: str, pollutants: pd.Series, units: pd.Series, 
 def without_repeats(table: Table, settings: AmountSettings, rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     if settings.duplicates == "refuse":
         table.refuse_repeats(rows[keys], 'Keep one, tell them apart with `category`, or set duplicates = "add".')
-        table.problems.raise_if_any()
+    table.check()
+    if settings.duplicates == "refuse":
         return rows
     rows = rows.reset_index(drop=True)
     rows["mass_kg"] = rows.groupby(keys, dropna=False)["mass_kg"].transform("sum", min_count=1)

@@ -23,12 +23,13 @@ def read_assignments(file: InputFile, settings: InputSettings) -> Rows:
     table = Table(file, settings, _LAYOUT)
     for heading in table.others:
         # Every column is optional, so a misspelt one would otherwise pass unnoticed.
-        if squash(heading) not in REMARKS:
-            table.problems.add(file.name, f"unknown column '{heading}'", did_you_mean(heading, _LAYOUT.names))
+        if heading and squash(heading) not in REMARKS:
+            remedy = f"{did_you_mean(heading, _LAYOUT.names)} Name a column of remarks 'notes'."
+            table.problems.add(file.name, f"unknown column '{heading}'", remedy)
     table.others = []
     keys = read_keys(table)
     table.convert("proxy", parse_proxy_rule, required=False)
-    rows = pd.concat(table.finish(**keys, role=role, profile=table.texts(role, required=False)) for role in _ROLES)
+    rows = pd.concat(table.frame(**keys, role=role, profile=table.texts(role, required=False)) for role in _ROLES)
     return {"assignment": rows.dropna(subset="profile")}
 
 

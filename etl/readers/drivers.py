@@ -11,7 +11,7 @@ from emisbase.models.pollutants import pollutant_name
 
 def read_drivers(file: InputFile, settings: InputSettings) -> Rows:
     table = Table(file, settings, Layout(["region", "sector", "year", "amount"], ["pollutant"], {"amount": ["value"]}))
-    rows = table.finish(
+    rows = table.frame(
         region=table.convert("region", str.upper),
         sector=read_sectors(table),
         year=read_years(table),
@@ -19,5 +19,4 @@ def read_drivers(file: InputFile, settings: InputSettings) -> Rows:
         amount=table.numbers("amount"),
     )
     table.refuse_repeats(rows[["region", "sector", "year", "pollutant"]])
-    table.problems.raise_if_any()
     return {"driver": rows}

@@ -22,7 +22,12 @@ from emisbase.etl.readers.amounts import (
     read_years,
     without_repeats,
 )
-from emisbase.etl.readers.facility_masses import ACTIVITY_COLUMNS, masses_from_activity, with_measured_hours
+from emisbase.etl.readers.facility_masses import (
+    ACTIVITY_COLUMNS,
+    masses_from_activity,
+    read_measured_hours,
+    with_measured_hours,
+)
 from emisbase.etl.table import Table, one_of
 from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
 from emisbase.models.errors import BadValue
@@ -65,7 +70,7 @@ _PRTR_SECTORS = {"1c": "A", "5": "J", "7": "K", "9c": "E"}
 
 def read_facilities(file: InputFile, settings: FacilitySettings) -> Rows:
     table = Table(file, settings, _LAYOUT)
-    table.expect_numbers("lon", "lat", "activity", "factor", *_STACK_LIMITS)
+    table.expect_numbers("lon", "lat", "amount", "activity", "factor", *_STACK_LIMITS)
     computed = masses_from_activity(table)
     optional = bool(len(computed) or settings.measured)
     each = [read_masses(table, settings, optional)] if not optional or has_masses(table, settings) else []
@@ -77,13 +82,13 @@ def read_facilities(file: InputFile, settings: FacilitySettings) -> Rows:
     classes = table.convert("height_class", one_of("12345"), required=False).where(
         stacks["stack_height_m"].isna(), None
     )
-    described = table.finish(
-        facility=table.texts("facility"),
+    described = table.frame(
+        facility=table.codes("facility"),
         name=table.texts("name", required=False),
-        region=table.texts("region", required=False),
+        region=table.codes("region", required=False),
         year=read_years(table),
         sector=_sectors(table),
-        category=table.texts("category", required=False),
+        category=table.codes("category", required=False),
         **stacks,
         profiles=[
             {"vertical": f"height_class_{height}", **own} if height else own
@@ -92,6 +97,9 @@ def read_facilities(file: InputFile, settings: FacilitySettings) -> Rows:
         snap_km=settings.snap_km,
         geom=shapely.centroid(lonlat_shapes(table).to_numpy()),
     )
+    if settings.measured:
+        with file.problems.collecting(file.name):
+            measured = read_measured_hours(file, settings.measured, described["facility"])
     facilities = described.join(masses, how="inner")
     # One facility may have several stacks.
     facilities["position"] = shapely.to_wkt(facilities["geom"].to_numpy())
@@ -101,7 +109,7 @@ def read_facilities(file: InputFile, settings: FacilitySettings) -> Rows:
         file.journal.note(f"{keyed} notation keys stand for no mass.")
     facilities = facilities.dropna(subset="mass_kg").drop(columns=["notation", "position"])
     if settings.measured:
-        facilities = with_measured_hours(file, settings.measured, described, facilities)
+        facilities = with_measured_hours(measured, described, facilities)
     if idle := len(set(described["facility"]) - set(facilities["facility"])):
         file.journal.note(f"{idle} facilities have no mass of any pollutant.")
     return {"facility": facilities}

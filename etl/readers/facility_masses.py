@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+import re
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,11 @@ from emisbase.etl.builtin import reference_rows
 from emisbase.etl.input_settings import InputFile
 from emisbase.etl.layout import Layout
 from emisbase.etl.measurements.series import TIME_ALIASES, TIME_COLUMNS, read_series, refuse_repeated_times
-from emisbase.etl.paths import find_file
-from emisbase.etl.table import Table, one_of
+from emisbase.etl.table import Table, one_of, side_table
 from emisbase.models.activity_units import activity_measure, factor_measure
-from emisbase.models.errors import BadValue, some
+from emisbase.models.errors import BadValue, did_you_mean
 from emisbase.models.pollutants import kg_per_unit, pollutant_name
+from emisbase.models.unit_spelling import with_slashes
 
 ACTIVITY_COLUMNS = ("activity", "activity_unit", "fuel", "factor", "factor_unit")
 
@@ -55,14 +55,9 @@ def masses_from_activity(table: Table) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["line", "pollutant", "mass_kg"]).set_index("line").rename_axis(None)
 
 
-def with_measured_hours(
-    file: InputFile, settings: MeasuredHours, described: pd.DataFrame, rows: pd.DataFrame
-) -> pd.DataFrame:
+def with_measured_hours(measured: pd.DataFrame, described: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """Measured hours become shares of the annual mass, which is at least their sum. `described` has no masses."""
-    measured, extra = _read_hours(file, settings), []
-    rows = rows.reset_index(drop=True).assign(driver=None)
-    if unknown := sorted(set(measured["facility"]) - set(described["facility"])):
-        raise BadValue(f"{settings.path[0]} names facilities that are not listed here: {some(unknown)}", "Add them.")
+    rows, extra = rows.reset_index(drop=True).assign(driver=None), []
     for (facility, pollutant), hours in measured.groupby(["facility", "pollutant"]):
         listed = rows[(rows["facility"] == facility) & (rows["pollutant"] == pollutant)]
         if len(listed) > 1:
@@ -78,11 +73,18 @@ def with_measured_hours(
     return pd.concat([rows, *extra])
 
 
-def _read_hours(file: InputFile, settings: MeasuredHours) -> pd.DataFrame:
-    listing = replace(file, path=find_file(file.folder, settings.path[0]), name=settings.path[0])
+def read_measured_hours(file: InputFile, settings: MeasuredHours, listed: pd.Series) -> pd.DataFrame:
+    """Columns facility, pollutant, hour and kg, for facilities among the `listed`."""
+    known = {name.casefold(): name for name in listed.dropna()}
+
+    def facility(text: str) -> str:
+        if text.casefold() not in known:
+            raise BadValue(f"'{text}' is not listed in {file.name}", f"{did_you_mean(text, known.values())} Add it.")
+        return known[text.casefold()]
+
     layout = Layout(["facility", "pollutant", "value", "unit"], TIME_COLUMNS, TIME_ALIASES | {"value": ("amount",)})
-    table = Table(listing, settings, layout)
-    facilities = table.texts("facility")
+    table = side_table(file, settings, layout)
+    facilities = table.convert("facility", facility)
     pollutants = table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants))
     kg = table.convert("unit", _kg_per_hour)
     in_utc = settings.model_copy(update={"timezone": "UTC", "stamps_in": settings.stamps_in or settings.timezone})
@@ -100,7 +102,7 @@ def _read_hours(file: InputFile, settings: MeasuredHours) -> pd.DataFrame:
 
 
 def _kg_per_hour(unit: str) -> float:
-    mass, _, span = unit.replace(" h-1", "/h").replace(" s-1", "/s").partition("/")
-    if span.strip() not in ("h", "hr", "s") or " " in mass.strip():
+    match = re.fullmatch(r"(\w+) ?/ ?(?:(s|sec|second)|h|hr|hour)", with_slashes(unit), re.IGNORECASE)
+    if match is None:
         raise BadValue(f"'{unit}' is not a mass per hour or second", "Write it as in kg/h or g/s.")
-    return kg_per_unit(mass, "") * (3600 if span.strip() == "s" else 1)
+    return kg_per_unit(match[1], "") * (3600 if match[2] else 1)

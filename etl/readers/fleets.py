@@ -9,6 +9,7 @@ import pandas as pd
 
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.layout import Layout
+from emisbase.etl.readers.sectors.mixes import share_columns
 from emisbase.etl.table import Table, one_of
 from emisbase.models.pollutants import pollutant_name
 from emisbase.models.road.equations import HotCurve
@@ -31,13 +32,13 @@ def read_fleets(file: InputFile, settings: InputSettings) -> Rows:
     table = Table(
         file, settings, Layout(_VEHICLE[:4], ["technology", "fleet", "share", "mileage_km", "group"], _ALIASES)
     )
-    columns = {heading: heading[6:] for heading in table.others if heading.lower().startswith("share_")}
+    columns = share_columns(table)
     if not columns:
         table.require("fleet", "share")
     table.expect_numbers("share", "mileage_km", *columns)
     shares = {name: table.numbers(heading, required=False) for heading, name in columns.items()}
     each = [{"fleet": name, "share": share} for name, share in shares.items()]
-    each = each or [{"fleet": table.texts("fleet"), "share": table.numbers("share")}]
+    each = each or [{"fleet": table.codes("fleet"), "share": table.numbers("share")}]
     extra = {"mileage_km": table.numbers("mileage_km", False), "own_group": table.convert("group", str.lower, False)}
     vehicles = table.finish(**_vehicles(table), **extra)
     rows = pd.concat(vehicles.assign(**fleet) for fleet in each)

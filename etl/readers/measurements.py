@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
 
 import pandas as pd
+import shapely
 
 from emisbase.etl.builtin import reference_rows, sector_tree
 from emisbase.etl.input_settings import InputFile, Rows
@@ -13,10 +13,9 @@ from emisbase.etl.layout import Layout
 from emisbase.etl.measurements.records import complete_records
 from emisbase.etl.measurements.series import TIME_ALIASES, TIME_COLUMNS, read_series, refuse_repeated_times
 from emisbase.etl.measurements.settings import MeasurementSettings
-from emisbase.etl.paths import find_file
 from emisbase.etl.readers.assignments import IMPLIED_TIER
 from emisbase.etl.readers.time_profiles import area_name, lacking_variant
-from emisbase.etl.table import Table
+from emisbase.etl.table import Table, side_table
 from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
 from emisbase.models import derivation
 from emisbase.models.derivation import Profiles
@@ -104,11 +103,13 @@ def _electricity(file: InputFile, settings: MeasurementSettings) -> Derived:
 def _by_site(file: InputFile, settings: MeasurementSettings) -> Derived:
     layout = Layout(optional=[*TIME_COLUMNS, "value", "site", "area", "group"], aliases=TIME_ALIASES | _SITE_ALIASES)
     table = Table(file, settings, layout)
-    names = table.texts("site") if "site" in table else pd.Series("all", table.lines)
+    names = table.convert("site", _site_code) if "site" in table else pd.Series("all", table.lines)
     sites = _site_table(file, settings) if settings.sites else _classes(table, names)
     if settings.sites:
         if not (wanted := names.isin(sites.index)).any():
             raise BadValue(f"none of the chosen sites ({some(sites.index)}) is in the series", "Check `sites`.")
+        if absent := sites.index.difference(names.dropna()).tolist():
+            file.journal.note(f"These chosen sites are not in the series: {some(absent)}.")
         table.keep(wanted)
     elif settings.centre:
         raise BadValue("`centre` needs the sites' positions", 'Add sites = {path = "FILE"}.')
@@ -130,18 +131,19 @@ def _by_site(file: InputFile, settings: MeasurementSettings) -> Derived:
 
 def _classes(table: Table, names: pd.Series) -> pd.DataFrame:
     """Each site's area and group."""
-    classes = {"area": table.convert("area", area_name, required=False), "group": table.texts("group", required=False)}
+    classes = {"area": table.convert("area", area_name, required=False), "group": table.codes("group", required=False)}
     return pd.DataFrame(classes, dtype=object).set_axis(names).groupby(level=0).head(1)
 
 
 def _site_table(file: InputFile, settings: MeasurementSettings) -> pd.DataFrame:
     assert settings.sites is not None
-    listing = replace(file, path=find_file(file.folder, settings.sites.path[0]), name=settings.sites.path[0])
-    table = Table(listing, settings.sites, Layout(["site"], ["area", "group", *POSITION_COLUMNS], POSITION_ALIASES))
+    table = side_table(file, settings.sites, Layout(["site"], ["area", "group", *POSITION_COLUMNS], POSITION_ALIASES))
     if centre := settings.centre:
-        points = lonlat_shapes(table)
-        table.problems.raise_if_any()
-        table.keep(points.map(lambda point: derivation.in_city_box(point.x, point.y, centre.lon, centre.lat)))
-    sites = _classes(table, table.texts("site"))
-    table.problems.raise_if_any()
-    return sites
+        points = lonlat_shapes(table).map(shapely.centroid)
+        table.keep(points.map(lambda at: bool(at) and derivation.in_city_box(at.x, at.y, centre.lon, centre.lat)))
+    return _classes(table, table.convert("site", _site_code))
+
+
+def _site_code(text: str) -> str:
+    """The series and the list of sites may differ in case and in leading zeros."""
+    return text.lstrip("0") or "0" if text.isdigit() else text.upper()

@@ -134,6 +134,7 @@ def read_biogenic(file: InputFile, settings: BiogenicSettings) -> Rows:
 
 def read_soil_no(file: InputFile, settings: SoilSettings) -> Rows:
     maps, biomes = _Maps(file, settings), read_parameters(file, "biomes", settings.parameters)
+    file.problems.raise_if_any()
     kinds = _classes(maps, settings, list(biomes))
     columns = {name: np.array([biome[name] for biome in biomes.values()]) for name in biomes["1"]}
     emitting = (columns["wet"] + columns["dry"])[kinds] > 0

@@ -11,8 +11,7 @@ from emisbase.etl.dates import read_moments
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.layout import Layout
 from emisbase.etl.readers.assignments import KEYS, read_keys
-from emisbase.etl.table import Table
-from emisbase.models.errors import BadValue, did_you_mean
+from emisbase.etl.table import Table, one_of
 from emisbase.models.temporal import Adjustment
 from emisbase.models.weather_profiles import PARAMETERS
 
@@ -23,7 +22,7 @@ _LIMITS |= dict.fromkeys(PARAMETERS["livestock"], (0, math.inf))
 def read_weather_profiles(file: InputFile, settings: InputSettings) -> Rows:
     table = Table(file, settings, Layout(["id", "method"], list(_LIMITS)))
     table.expect_numbers(*_LIMITS)
-    names, methods = table.texts("id"), table.convert("method", _method)
+    names, methods = table.texts("id"), table.convert("method", one_of(PARAMETERS))
     numbers = pd.DataFrame({name: table.numbers(name, False, *limits) for name, limits in _LIMITS.items()})
     parameters = [row.dropna().to_dict() for _, row in numbers.iterrows()]
     for line, method, given in zip(table.lines, methods, parameters, strict=True):
@@ -33,12 +32,6 @@ def read_weather_profiles(file: InputFile, settings: InputSettings) -> Rows:
             table.problems.add(file.name, "no place has a share", "Give open_barn, closed_barn or storage.", line)
     table.refuse_repeats(names.to_frame())
     return {"weather_profile": table.finish(name=names, method=methods, parameters=parameters)}
-
-
-def _method(text: str) -> str:
-    if text.lower() not in PARAMETERS:
-        raise BadValue(f"unknown method '{text}'", did_you_mean(text, PARAMETERS))
-    return text.lower()
 
 
 def read_profile_means(file: InputFile, settings: InputSettings) -> Rows:
@@ -51,12 +44,12 @@ def read_profile_means(file: InputFile, settings: InputSettings) -> Rows:
 
 def read_adjustments(file: InputFile, settings: InputSettings) -> Rows:
     table = Table(file, settings, Layout(["start", "factor"], ["end", *KEYS], {"start": ["date"]}))
-    first, factors = read_moments(table, "start"), table.numbers("factor")
-    last = read_moments(table, "end") if "end" in table else first
+    first, factors = read_moments(table, "start", "end"), table.numbers("factor")
+    last = read_moments(table, "end", "start") if "end" in table else first
+    days = [[f"{moment:%Y-%m-%d}" if moment else "" for moment in moments] for moments in (first, last)]
+    backwards = ["" < end < start for start, end in zip(*days, strict=True)]
+    table.refuse(backwards, lambda _: "the end lies before the start", "Swap them.")
     rows = table.finish(**read_keys(table), role="adjustment")
-    days = [[f"{moment:%Y-%m-%d}" for moment in moments] for moments in (first, last)]
-    table.refuse(pd.Series(days[1]) < pd.Series(days[0]), lambda _: "the end lies before the start", "Swap them.")
-    table.problems.raise_if_any()
     return {
         "assignment": rows.assign(
             profile=[str(Adjustment(*terms)) for terms in zip(*days, factors.tolist(), strict=True)]

@@ -12,14 +12,14 @@ from emisbase.etl.layout import Layout
 from emisbase.etl.rasters import is_raster
 from emisbase.etl.readers.raster_proxy import in_mask, read_raster_proxy
 from emisbase.etl.table import Table
-from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
+from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes, single_parts
 from emisbase.models.errors import BadValue, some
 from emisbase.models.proxy_rule import AREA
 from emisbase.models.shapes import true_area_m2
 
 _SHAPES = ("points", "lines", "polygons")
 _RASTER_OPTIONS = {"band", "nodata", "classes", "density_per_km2"}
-_VECTOR_OPTIONS = {"weight", "geometry", "snap_km", "where", "columns", "values", "fill"}
+_VECTOR_OPTIONS = {"weight", "geometry", "snap_km", "where", "columns", "values", "fill", "missing"}
 
 
 def read_proxy(file: InputFile, settings: ProxySettings) -> Rows:
@@ -43,9 +43,8 @@ def _read_features(file: InputFile, settings: ProxySettings) -> tuple[dict[str, 
     weighted = "weight" in table
     table.expect_numbers("weight", "lon", "lat")
     features = table.finish(weight=table.numbers("weight") if weighted else 1.0, geom=lonlat_shapes(table))
-    parts, feature = shapely.get_parts(features["geom"].to_numpy(), return_index=True)
-    parts, inner = shapely.get_parts(parts, return_index=True)
-    features = features.iloc[feature[inner]].assign(geom=parts)
+    parts, feature = single_parts(features["geom"].to_numpy())
+    features = features.iloc[feature].assign(geom=parts)
     shape = _one_shape(features, settings)
     features = features[shapely.get_dimensions(parts) == _SHAPES.index(shape)].reset_index(drop=True)
     if shape == "points":

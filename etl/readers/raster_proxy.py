@@ -13,7 +13,6 @@ from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.kinds import Mask, ProxySettings
 from emisbase.etl.paths import find_file
 from emisbase.etl.rasters import Raster
-from emisbase.etl.table import in_range
 from emisbase.models.arrays import Bools, Floats, Ints
 from emisbase.models.errors import BadValue
 
@@ -32,7 +31,7 @@ def read_raster_proxy(file: InputFile, settings: ProxySettings) -> tuple[dict[st
             weights, rows = weights[rows, cols], rows + top
             keep = np.ones(len(rows), bool)
             if settings.density_per_km2:
-                keep &= in_range(weights / raster.pixel_area_km2(cols, rows), settings.density_per_km2)
+                keep &= settings.density_per_km2.holds(weights / raster.pixel_area_km2(cols, rows))
             if settings.mask:
                 keep &= in_mask(file, settings.mask, *raster.lonlat(cols + 0.5, rows + 0.5))
             tiles += tiles_of(raster, cols[keep], rows[keep], weights[keep])

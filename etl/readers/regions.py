@@ -32,17 +32,17 @@ def read_regions(file: InputFile, settings: InputSettings) -> Rows:
     table.refuse(
         flat, lambda line: f"the region '{codes[line]}' has no area", "Give one, or set skip_empty_shapes = true."
     )
-    regions = table.finish(
+    regions = table.frame(
         code=codes,
         name=table.texts("name", required=False),
-        parent=table.texts("parent", required=False),
+        parent=table.codes("parent", required=False),
         parent_stated="parent" in table,
         country=table.convert("country", _country, required=False),
         subdivision=table.convert("subdivision", _subdivision, required=False),
         timezone=table.convert("timezone", timezone_name, required=False),
         geom=shapes,
     )
-    return {"region": _one_row_per_code(regions, table)}
+    return {"region": _one_row_per_code(regions.dropna(subset="code"), table)}
 
 
 def _one_row_per_code(regions: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -57,7 +57,6 @@ def _one_row_per_code(regions: pd.DataFrame, table: Table) -> pd.DataFrame:
                 message = f"features with the code '{features['code'][first]}' have the {column}s {', '.join(stated)}"
                 table.problems.add(table.file.name, message, "Give them codes of their own.", int(first))
             joined.at[first, column] = next(iter(stated), None)
-    table.problems.raise_if_any()
     if len(joined) < len(regions):
         table.file.journal.note(f"Joined {len(regions)} features into {len(joined)} regions, by their codes.")
     return joined

@@ -16,8 +16,8 @@ from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.layout import Layout
 from emisbase.etl.readers.amounts import own_profiles
 from emisbase.etl.table import Table, one_of
-from emisbase.etl.vectors import POSITION_ALIASES, lonlat_shapes
-from emisbase.models.arrays import Floats
+from emisbase.etl.vectors import POSITION_ALIASES, lonlat_shapes, single_parts
+from emisbase.models.arrays import Floats, Ints
 from emisbase.models.errors import some
 from emisbase.models.road.vehicles import MODES
 
@@ -40,9 +40,10 @@ _FASTEST_KMH = {"urban": 50, "rural": 90}
 def read_roads(file: InputFile, settings: RoadSettings) -> Rows:
     table = Table(file, settings, _LAYOUT)
     table.expect_numbers("aadt", "length_km", "speed_kmh", "slope", "load", "lanes", *_SHARES)
-    lines, classes = lonlat_shapes(table).to_numpy(), table.convert("road_class", str.lower, required=False)
-    length_km = _length_km(lines)
-    table.refuse(~shapely.is_missing(lines) & (length_km == 0), lambda _: "the link is not a line", "Remove it.")
+    written, classes = lonlat_shapes(table).to_numpy(), table.convert("road_class", str.lower, required=False)
+    parts, owner = _line_parts(written)
+    length_km = _length_km(parts, owner, len(table))
+    table.refuse(~shapely.is_missing(written) & (length_km == 0), lambda _: "the link is not a line", "Remove it.")
     whole = 100 if settings.shares_in == "percent" else 1
     given = {
         name: table.numbers(name, False, maximum=whole, hint='For per cent, add shares_in = "percent".') / whole
@@ -57,7 +58,7 @@ def read_roads(file: InputFile, settings: RoadSettings) -> Rows:
     shares = {name: filled[name].astype(float).fillna(0) for name in _SHARES}
     table.refuse(sum(shares.values()) > 1 + 1e-9, lambda _: "the vehicle shares add up to more than 1", "Correct them.")
     by_speed = np.take(MODES, np.searchsorted(list(_FASTEST_KMH.values()), filled["speed_kmh"].astype(float).fillna(0)))
-    names = table.texts("link") if "link" in table else table.lines.to_series().astype(str)
+    names = table.codes("link") if "link" in table else table.lines.to_series().astype(str)
     table.refuse_repeats(names.to_frame())
     links = table.finish(
         **filled | shares | {"mode": filled["mode"].where(filled["mode"].notna(), by_speed)},
@@ -69,22 +70,23 @@ def read_roads(file: InputFile, settings: RoadSettings) -> Rows:
         lanes=table.numbers("lanes", required=False),
         profiles=own_profiles(table, _ROLES),
     )
+    lines = shapely.multilinestrings(parts, indices=owner)
     links[["lon", "lat"]] = shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True))
-    parts, owner = shapely.get_parts(lines, return_index=True)
-    shapes = {
-        "number": table.lines,
-        "site": names.to_numpy(),
-        "share": 1.0,
-        "geom": shapely.multilinestrings(parts, indices=owner),
-    }
+    shapes = {"number": table.lines, "site": names.to_numpy(), "share": 1.0, "geom": lines}
     return {"road_link": links, "shape": pd.DataFrame(shapes)}
 
 
-def _length_km(shapes: Any) -> Floats:
-    parts, owner = shapely.get_parts(np.where(shapely.get_dimensions(shapes) == 1, shapes, None), return_index=True)
+def _line_parts(shapes: Any) -> tuple[Any, Ints]:
+    """Single lines, and the link of each. Clipping in a GIS leaves collections with stray points."""
+    parts, owner = single_parts(np.where(shapely.get_dimensions(shapes) == 1, shapes, None))
+    is_line = shapely.get_dimensions(parts) == 1
+    return parts[is_line], owner[is_line]
+
+
+def _length_km(parts: Any, owner: Ints, links: int) -> Floats:
     points, part = shapely.get_coordinates(parts, return_index=True)
     metres = pyproj.Geod(ellps="WGS84").inv(*points[:-1].T, *points[1:].T)[2] * (np.diff(part) == 0)
-    return np.bincount(owner[part[:-1]], metres, len(shapes)) / 1000
+    return np.bincount(owner[part[:-1]], metres, links) / 1000
 
 
 def _with_defaults(table: Table, settings: RoadSettings, classes: pd.Series, name: str, values: pd.Series) -> pd.Series:
@@ -95,7 +97,8 @@ def _with_defaults(table: Table, settings: RoadSettings, classes: pd.Series, nam
     filled = values.astype(object).where(~gaps, [stated.get(road_class, stated.get("other")) for road_class in classes])
     if count := int((gaps & filled.notna()).sum()):
         table.file.journal.note(f"{count} of {len(values)} links have no {name} and take the default of their class.")
-    if name in ("speed_kmh", "heavy_share", "fleet") and (lacking := filled.isna()).any() and not table.problems.found:
+    lacking = filled.isna() & (table.cells[name] == "" if name in table else True)
+    if name in ("speed_kmh", "heavy_share", "fleet") and lacking.any():
         message = f"{lacking.sum()} links have no {name} (classes: {some(classes[lacking].fillna('none').unique())})"
         remedy = f"State it by class or for all, as in defaults.other.{name} = ..."
         table.problems.add(table.file.name, message, remedy, int(table.lines[lacking][0]))
@@ -112,7 +115,8 @@ def read_registered_vehicles(file: InputFile, settings: WeatherDependent) -> Row
     canisters = table.convert("canister", one_of(["none", "small", "medium", "large"]))
     sizes = table.numbers("engine_cm3", required=False)
     table.refuse(kinds.isin(["car", "motorcycle"]) & sizes.isna(), lambda _: "'engine_cm3' is blank", "Fill it in.")
-    table.problems.raise_if_any()
+    regions, counts = table.codes("region"), table.numbers("count")
+    table.check()
 
     def daily_g(kind: str, size: float, canister: str) -> list[float] | None:
         # Vans take the factors of the largest cars.
@@ -126,8 +130,4 @@ def read_registered_vehicles(file: InputFile, settings: WeatherDependent) -> Row
         found.isna(), lambda line: f"there is no factor for that {kinds[line]} with a canister", "Write 'none'."
     )
     category = kinds.str.removesuffix("_2s") + "_petrol"
-    return {
-        "vehicle_stock": table.finish(
-            region=table.texts("region"), category=category, vehicles=table.numbers("count"), daily_g=found
-        )
-    }
+    return {"vehicle_stock": table.finish(region=regions, category=category, vehicles=counts, daily_g=found)}

@@ -11,6 +11,7 @@ from emisbase.etl.layout import Layout
 from emisbase.etl.table import Table
 from emisbase.models.errors import BadValue
 from emisbase.models.pollutants import speciated_pollutant_name
+from emisbase.models.unit_spelling import with_slashes
 
 _FRACTION_ROUNDING = 0.02
 
@@ -18,7 +19,7 @@ _FRACTION_ROUNDING = 0.02
 def read_speciation_profiles(file: InputFile, settings: InputSettings) -> Rows:
     table = Table(file, settings, Layout(["id", "mechanism", "pollutant", "species", "factor", "unit"]))
     keys = {
-        "name": table.texts("id"),
+        "name": table.codes("id"),
         "mechanism": table.convert("mechanism", str.lower),
         "pollutant": _pollutants(table),
         "species": table.convert("species", _species),
@@ -36,7 +37,7 @@ def read_compositions(file: InputFile, settings: InputSettings) -> Rows:
     if "pollutant" not in table:
         table.set("pollutant", "NMVOC")
     keys = {
-        "name": table.texts("id"),
+        "name": table.codes("id"),
         "pollutant": _pollutants(table),
         "compound": table.convert("compound", compound_name),
     }
@@ -52,7 +53,7 @@ def whole_compositions(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     for row in rows.assign(total=totals)[faulty].drop_duplicates(["name", "pollutant"]).itertuples():
         message = f"the {row.pollutant} fractions of '{row.name}' add up to {row.total:.4g}"
         table.problems.add(table.file.name, message, "Make them add up to 1, or to 100.", row.line)
-    table.problems.raise_if_any()
+    table.check()
     return rows.assign(fraction=rows["fraction"] / totals)
 
 
@@ -99,8 +100,7 @@ def _species(text: str) -> str:
 
 def _unit(text: str, moles_per: str) -> str:
     """What the species is counted in: moles (per gram or per mole of its origin) or grams per gram."""
-    spelt = re.sub(r"\s+", "", re.sub(r"[ .](g|mol)-1$|\s+per\s+(\w+)$", r"/\1\2", text.lower()))
-    spelt = re.sub(r"mol(es?|s)", "mol", spelt)
+    spelt = re.sub(r"mol(es?|s)", "mol", re.sub(r"grams?", "g", with_slashes(text).lower().replace(" ", "")))
     if spelt not in (f"mol/{moles_per}", "g/g"):
         raise BadValue(f"unknown unit '{text}'", f"Write mol/{moles_per} or g/g.")
     return spelt.partition("/")[0]

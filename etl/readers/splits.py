@@ -88,11 +88,11 @@ def _fractions(table: Table, component: Callable[[str], Component | None]) -> pd
         "fraction": table.convert("component", known)
     }
     rows = pd.concat(
-        table.finish(**keys, component=found, fraction=table.numbers(heading, required=False, maximum=1).fillna(0))
+        table.frame(**keys, component=found, fraction=table.numbers(heading, required=False, maximum=1).fillna(0))
         for heading, found in each.items()
     )
     table.refuse_repeats(rows[["country", "sector", "component"]])
-    table.problems.raise_if_any()
+    table.check()
     rows[["pollutant", "compound"]] = rows["component"].tolist()
     rows["name"] = "split_" + rows["country"] + "_" + rows["sector"]
     return rows.reset_index(drop=True)

@@ -24,12 +24,11 @@ def read_time_profiles(file: InputFile, settings: InputSettings) -> Rows:
     optional = {"hour": ["area", "days", "clock"], "speed": ["days"]}.get(role, ["area"])
     steps = STEPS["hour" if role == "speed" else role]
     table = Table(file, settings, Layout(["id"], optional, {"id": ID_ALIASES, "days": ["day_type", "day", "weekday"]}))
-    headings = [name for name in table.others if squash(name) not in REMARKS]
-    headings = _weight_columns(headings, steps[:-1] if role == "day" and len(headings) == 365 else steps)
-    table.others = []
+    table.others = [name for name in table.others if squash(name) not in REMARKS]
+    headings = _weight_columns(table.others, steps[:-1] if role == "day" and len(table.others) == 365 else steps)
     table.expect_numbers(*headings)
     weights = np.column_stack([table.numbers(heading, required=n < 365) for n, heading in enumerate(headings)])
-    names, areas = table.texts("id"), table.convert("area", area_name, required=False)
+    names, areas = table.codes("id"), table.convert("area", area_name, required=False)
     days = table.convert("days", _weekdays, required=False).map(lambda found: found or EVERY_DAY)
     table.refuse(~weights.any(axis=1), lambda line: f"all weights of '{names[line]}' are zero", "Give it some.")
     if role == "speed":
@@ -48,7 +47,7 @@ def read_time_profiles(file: InputFile, settings: InputSettings) -> Rows:
         each = [Variant(*row) for row in variants[["area", "weekdays", "weights"]].to_numpy()]
         if lacking := lacking_variant(TimeProfile(role, each)):
             table.problems.add(file.name, f"'{name}' has no {lacking}", "Add that row.", int(variants.index[0]))
-    table.problems.raise_if_any()
+    table.check()
     return {"time_profile": rows}
 
 
@@ -72,6 +71,12 @@ def _weight_columns(headings: list[str], steps: Sequence[str]) -> list[str]:
             f"there are {len(headings)} columns of weights ({some(headings, 30)}) instead of {len(steps)}",
             f"Give the columns id, {steps[0]} to {steps[-1]}.",
         )
+    for position, heading in enumerate(headings):
+        # As in Su, Mo, Tu, or in German: a heading that we half know must not contradict its place.
+        fitting = [step for step in steps if step.isalpha() and step.startswith(squash(heading)[:3] or "?")]
+        if len(fitting) == 1 and fitting[0] != steps[position]:
+            message = f"the column '{heading}' stands in the place of {steps[position]}"
+            raise BadValue(message, f"Order the columns from {steps[0]} to {steps[-1]}, or give them those names.")
     return headings
 
 
@@ -82,7 +87,7 @@ def area_name(text: str) -> str:
 
 
 def _weekdays(text: str) -> tuple[int, ...]:
-    ends = [name.strip()[:3] for name in text.lower().split("-")]
+    ends = [name.strip()[:3] for name in re.split(r"[-\u2013]| to ", text.lower())]
     if (
         len(ends) <= 2
         and set(ends) <= set(WEEKDAYS)

@@ -20,7 +20,7 @@ from emisbase.etl.table import Table
 
 def _webdab_columns(cells: Sequence[str]) -> list[str] | None:
     """WebDab's header is a comment, and some of its files have none."""
-    if len(cells) >= 6 and re.fullmatch(r"[A-Za-z]{2,3}\d?", cells[0]) and re.fullmatch(r"\d{4}", cells[1]):
+    if len(cells) >= 6 and re.fullmatch(r"[A-Za-z]{2,3}\d?", cells[0]) and re.fullmatch(r"\d{4}(\.0)?", cells[1]):
         return ["ISO2", "YEAR", "SECTOR", "POLLUTANT", "UNIT", "NUMBER/FLAG"]
     return None
 
@@ -36,11 +36,11 @@ _LAYOUT = Layout(
 def read_totals(file: InputFile, settings: AmountSettings) -> Rows:
     table = Table(file, settings, _LAYOUT)
     masses = read_masses(table, settings)
-    totals = table.finish(
-        region=table.texts("region"),
+    totals = table.frame(
+        region=table.codes("region"),
         year=read_years(table),
         sector=read_sectors(table),
-        category=table.texts("category", required=False),
+        category=table.codes("category", required=False),
     ).join(masses, how="inner")
     totals = without_repeats(table, settings, totals, ["region", "year", "sector", "category", "pollutant"])
     if keys := totals["notation"].value_counts().to_dict():

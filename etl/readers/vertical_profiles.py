@@ -12,7 +12,7 @@ from emisbase.etl.readers.time_profiles import ID_ALIASES
 from emisbase.etl.table import Table
 
 _COLUMNS = ("bottom_m", "top_m", "share")
-_BAND = re.compile(r"r(\d+)(?:_(\d+))?|(\d+)\s*[-_]\s*(\d+)\s*m?", re.IGNORECASE)
+_BAND = re.compile(r"r(\d+)(?:[_ ](\d+))?|(\d+)\s*[-_]\s*(\d+)\s*m?", re.IGNORECASE)
 _ROUNDING = 0.01
 
 
@@ -23,7 +23,7 @@ def read_vertical_profiles(file: InputFile, settings: InputSettings) -> Rows:
     totals = bands.groupby("name")["share"].transform("sum")
     for line, name in bands.loc[totals == 0, "name"].drop_duplicates().items():
         table.problems.add(file.name, f"all shares of '{name}' are zero", "Give it some.", int(line))
-    table.problems.raise_if_any()
+    table.check()
     if rescaled := bands.loc[(totals - 1).abs() > _ROUNDING, "name"].nunique():
         file.journal.note(f"The shares of {rescaled} profiles do not add up to 1 and were rescaled.")
     bands["share"] = bands["share"].to_numpy() / totals.to_numpy()
@@ -33,7 +33,7 @@ def read_vertical_profiles(file: InputFile, settings: InputSettings) -> Rows:
 def _from_rows(table: Table) -> pd.DataFrame:
     table.require(*_COLUMNS)
     table.expect_numbers(*_COLUMNS)
-    names, (bottom, top, share) = table.texts("id"), (table.numbers(name) for name in _COLUMNS)
+    names, (bottom, top, share) = table.codes("id"), (table.numbers(name) for name in _COLUMNS)
     table.refuse(
         top < bottom, lambda line: f"the top {top[line]:g} lies below the bottom {bottom[line]:g}", "Swap them."
     )

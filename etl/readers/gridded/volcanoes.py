@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import pandas as pd
 
+from emisbase.etl.dates import month_number
 from emisbase.etl.gridded.settings import GriddedSettings
 from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.layout import Layout
 from emisbase.etl.readers.amounts import read_years
-from emisbase.etl.readers.sectors.activity import hidden_name, month_number
+from emisbase.etl.readers.made_profiles import one_month_row
 from emisbase.etl.table import Table
 from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
 from emisbase.models.errors import BadValue
 from emisbase.models.pollutants import kg_per_unit
-from emisbase.models.time_profiles import EVERY_DAY
 
-_LAYOUT = Layout(
+LAYOUT = Layout(
     optional=["volcano", "altitude_m", "amount", "unit", "year", "month", "ground_m", *POSITION_COLUMNS],
     aliases=POSITION_ALIASES | {"volcano": ["name"], "altitude_m": ["altitude", "elevation"], "amount": ["so2"]},
 )
 
 
 def read_volcanoes(file: InputFile, settings: GriddedSettings) -> Rows:
-    table = Table(file, settings, _LAYOUT)
+    table = Table(file, settings, LAYOUT)
     if "altitude_m" not in table:
         remedy = "Give NetCDF, the text of CAMS-REG or EMEP with its header, or volcanoes with a column altitude_m."
         raise BadValue("its layout is not recognised", remedy)
@@ -31,23 +31,21 @@ def read_volcanoes(file: InputFile, settings: GriddedSettings) -> Rows:
     heights = table.numbers("altitude_m", maximum=50_000) - table.numbers("ground_m", False, -500, 9000).fillna(0)
     if "ground_m" not in table:
         file.journal.warn("With no ground_m, the model's terrain height, altitudes count as heights above the ground.")
-    weights = {month: [float(n == month) for n in range(1, 13)] for month in range(1, 13)}
-    names = {month: hidden_name(f"month_{month}", "month", only) for month, only in weights.items()}
+    profiles = {month: one_month_row(month) for month in range(1, 13)}
     months = table.convert("month", month_number, required="month" in table)
-    rows = table.finish(
-        facility=table.texts("volcano"),
+    rows = table.frame(
+        facility=table.codes("volcano"),
         year=read_years(table),
         sector="11A",
         pollutant="SOx",
         mass_kg=table.numbers("amount") * table.convert("unit", lambda unit: kg_per_unit(unit, "SOx")).astype(float),
         stack_height_m=heights.clip(lower=0),
-        profiles=[{"month": names[month]} if month else {} for month in months],
+        profiles=[{"month": profiles[month]["name"]} if month else {} for month in months],
         snap_km=0.0,
         geom=lonlat_shapes(table),
     )
     table.refuse_repeats(rows[["facility", "year"]].assign(month=months))
-    table.problems.raise_if_any()
+    table.check()
     if settings.year:
         rows = rows[rows["year"].isna() | (rows["year"] == settings.year)].assign(year=None)
-    profiles = [{"name": names[month], "weights": weights[month], "weekdays": list(EVERY_DAY)} for month in names]
-    return {"facility": rows, "time_profile": pd.DataFrame(profiles).assign(line=0, role="month", standard_time=False)}
+    return {"facility": rows, "time_profile": pd.DataFrame(profiles.values())}

@@ -10,17 +10,16 @@ from typing import Any
 
 import pandas as pd
 
-from emisbase.db.connection import content_key
 from emisbase.etl.builtin import reference_rows, sector_tree
-from emisbase.etl.input_settings import InputFile, InputSettings, Rows
+from emisbase.etl.dates import month_number
+from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.layout import Layout
-from emisbase.etl.paths import find_file
 from emisbase.etl.readers.amounts import ROLES, own_profiles, read_years
+from emisbase.etl.readers.made_profiles import one_month_row, time_profile_row, weather_profile_row
 from emisbase.etl.sector_settings import ActivitySettings
-from emisbase.etl.table import Table, one_of
+from emisbase.etl.table import Table
 from emisbase.models.activity_units import factor_measure
 from emisbase.models.pollutants import find_pollutant
-from emisbase.models.time_profiles import EVERY_DAY
 
 Defaults = Mapping[str, Sequence[str]]
 """A method's profile IDs by role, the best first."""
@@ -34,20 +33,6 @@ def activity_key(*words: object) -> str:
     return re.sub(r"[\s_]+", " ", " ".join(map(str, words)).lower()).strip()
 
 
-def month_number(text: str) -> int:
-    return int(one_of(map(str, range(1, 13)))(text.lstrip("0").removesuffix(".0")))
-
-
-def hidden_name(name: str, *content: object) -> str:
-    """The ID of a profile or proxy that a reader makes. Equal content gives equal IDs, so datasets can share one."""
-    return f"{name}#{content_key(*content)[:10]}"
-
-
-def side_table(file: InputFile, settings: InputSettings, layout: Layout) -> Table:
-    name = settings.path[0]
-    return Table(replace(file, path=find_file(file.folder, name), name=name), settings, layout)
-
-
 class Activities:
     """Reads a sector's table, and collects what becomes of its rows."""
 
@@ -55,6 +40,7 @@ class Activities:
         shared = [name for name in (*_SHARED_KEYS, *ROLES) if name not in layout.names]
         self.table = Table(file, settings, replace(layout, optional=[*layout.optional, *shared]))
         self.file, self._settings, self._method = file, settings, method or settings.kind
+        self._needs_region = "region" in layout.required
         self.factors: dict[str, dict[str, float]] = defaultdict(dict)
         """Kilograms per standard unit, by activity and pollutant."""
         self.units: dict[str, str] = {}
@@ -68,17 +54,17 @@ class Activities:
         """The table's rows with these columns, once nothing is wrong with them. No two may have equal `keys`."""
         table = self.table
         shared = {
-            "region": table.texts("region", required=False) if "region" in table else None,
+            "region": table.codes("region", self._needs_region) if "region" in table else None,
             "year": read_years(table),
             "in_month": table.convert("in_month", month_number, False),
             "sector": table.convert("sector", sector_tree().code, required=False),
-            "category": table.texts("category", required=False),
+            "category": table.codes("category", required=False),
             "profiles": own_profiles(table, ROLES),
         }
-        frame = table.finish(**shared | columns)
+        frame = table.frame(**shared | columns)
         if self._settings.duplicates == "refuse":
             table.refuse_repeats(frame[[*keys, *_SHARED_KEYS]], 'Keep one, or set duplicates = "add".')
-            table.problems.raise_if_any()
+        table.check()
         return list(frame.astype(object).where(frame.notna(), None).itertuples(index=False))
 
     def add(
@@ -96,8 +82,7 @@ class Activities:
             return
         profiles = row.profiles
         if row.in_month:
-            only = [float(month == row.in_month) for month in range(1, 13)]
-            profiles = profiles | {"month": self.time_profile("month", f"month_{row.in_month}", only)}
+            profiles = profiles | {"month": self._profile("time_profile", one_month_row(row.in_month))}
         where = (None, site) if site else (row.region, None)
         codes = self._method, row.sector or reported_as[0], row.category or reported_as[1], activity
         self._activities.append((row.line, *codes, *where, row.year, *amount, profiles, defaults, soil))
@@ -116,21 +101,19 @@ class Activities:
         self.factors[activity][pollutant], self.units[activity] = value * per.size, per.unit
 
     def time_profile(self, role: str, name: str, weights: list[float]) -> str:
-        row = {"role": role, "weights": weights, "weekdays": list(EVERY_DAY), "standard_time": False}
-        return self._profile("time_profile", hidden_name(name, role, weights), row)
+        return self._profile("time_profile", time_profile_row(role, name, weights))
 
     def weather_profile(self, method: str, name: str, parameters: dict[str, float]) -> str:
-        row = {"method": method, "parameters": parameters}
-        return self._profile("weather_profile", hidden_name(name, method, parameters), row)
+        return self._profile("weather_profile", weather_profile_row(method, name, parameters))
 
-    def _profile(self, table: str, name: str, row: dict[str, Any]) -> str:
-        if name not in self._profiles:
-            self._profiles.add(name)
-            self.more[table].append({"line": 0, "name": name, **row})
-        return name
+    def _profile(self, table: str, row: dict[str, Any]) -> str:
+        if row["name"] not in self._profiles:
+            self._profiles.add(row["name"])
+            self.more[table].append(row)
+        return row["name"]
 
     def finish(self) -> Rows:
-        self.table.problems.raise_if_any()
+        self.table.check()
         factors = [
             (0, self._method, activity, pollutant, kg, self.units[activity], self.factor_defaults.get(pollutant, {}))
             for activity, by_pollutant in self.factors.items()

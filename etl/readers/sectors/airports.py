@@ -13,10 +13,9 @@ from shapely.ops import substring
 
 from emisbase.etl.input_settings import InputFile
 from emisbase.etl.layout import Layout
-from emisbase.etl.readers.sectors.activity import side_table
 from emisbase.etl.readers.sectors.sites import Shape, weighted_shapes
 from emisbase.etl.sector_settings import AviationSettings, SideTable
-from emisbase.etl.table import Table, one_of
+from emisbase.etl.table import Table, one_of, side_table
 from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS
 from emisbase.models.errors import BadValue, some
 
@@ -36,9 +35,12 @@ _ALIASES = {"airport": ["airport_ident", "ident", "icao"], **_ENDS}
 
 def read_places(file: InputFile, settings: AviationSettings, airports: Collection[str]) -> Places:
     places: Places = defaultdict(list)
-    runways = _runways(file, settings.runways, airports)
+    runways = []
+    with file.problems.collecting(file.name):
+        runways = _runways(file, settings.runways, airports)
     if settings.paths:
-        _given_paths(file, settings.paths, {row.airport: (row.lon_1, row.lat_1) for row in runways}, places)
+        with file.problems.collecting(file.name):
+            _given_paths(file, settings.paths, {row.airport: (row.lon_1, row.lat_1) for row in runways}, places)
     given = {key for key, shapes in places.items() if shapes}
     for row in runways:
         ends = (row.lon_1, row.lat_1), (row.lon_2, row.lat_2)
@@ -76,14 +78,14 @@ def _runways(file: InputFile, side: SideTable, airports: Collection[str]) -> lis
     table.others = []
     weight = table.numbers("weight") if "weight" in table else 1.0
     stated = any(use in table for use in _USES)
-    rows = table.finish(
+    rows = table.frame(
         airport=table.convert("airport", str.upper),
         **{name: table.numbers(name, True, *((-180, 180) if "lon" in name else (-90, 90))) for name in _ENDS},
         **{use: (table.numbers(use, False).fillna(0) if stated else 1) * weight for use in _USES},
     )
     same = (rows["lon_1"] == rows["lon_2"]) & (rows["lat_1"] == rows["lat_2"])
     table.refuse(same, lambda _: "the runway's ends are one point", "Correct them.")
-    table.problems.raise_if_any()
+    table.check()
     return list(rows.itertuples())
 
 
@@ -126,4 +128,4 @@ def _given_paths(file: InputFile, side: SideTable, airports: dict[str, tuple[flo
             places[name, phase] += _rising(
                 line if first <= last else line.reverse(), shape.weight if "weight" in table else 1
             )
-    table.problems.raise_if_any()
+    table.check()

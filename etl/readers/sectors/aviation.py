@@ -45,6 +45,8 @@ def read_aviation(file: InputFile, settings: AviationSettings) -> Rows:
     }
     untimed = (taxi["taxi_out_s"] + taxi["taxi_in_s"]).isna() & airports.notna()
     table.refuse(untimed, lambda line: f"no taxi times are known for {airports[line]}", f"Give {' and '.join(_TAXI)}.")
+    with file.problems.collecting(file.name):
+        places = read_places(file, settings, set(airports.dropna()))
     rows = activities.rows(
         ["airport", "aircraft"],
         airport=airports,
@@ -52,7 +54,7 @@ def read_aviation(file: InputFile, settings: AviationSettings) -> Rows:
         **{name: table.numbers(column) for name, column in zip(_MOVEMENTS, counted, strict=True)},
         **taxi,
     )
-    places, placed = read_places(file, settings, {row.airport for row in rows}), set()
+    placed = set()
     for row in rows:
         aircraft = types[row.aircraft] | {name: getattr(row, name) for name in _TAXI}
         for phase, (movement, place, mode) in _PHASES.items():

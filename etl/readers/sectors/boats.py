@@ -11,11 +11,12 @@ import shapely
 
 from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.layout import Layout
-from emisbase.etl.readers.sectors.activity import Activities, activity_key, side_table
+from emisbase.etl.readers.sectors.activity import Activities, activity_key
 from emisbase.etl.readers.sectors.crops import open_raster
 from emisbase.etl.readers.sectors.parameters import kind_in, read_parameters
 from emisbase.etl.readers.sectors.sites import Shape, add_site
 from emisbase.etl.sector_settings import BoatSettings, SideRaster, SideTable
+from emisbase.etl.table import side_table
 from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
 from emisbase.models.activity_units import GJ_PER_KWH
 from emisbase.models.errors import BadValue
@@ -38,15 +39,11 @@ def read_boats(file: InputFile, settings: BoatSettings) -> Rows:
     activities = Activities(file, settings, Layout(["boat", "count"], ["region"]))
     table, boats = activities.table, read_parameters(file, "boats", settings.parameters, ("engine",))
     activities.built_in_factors()
+    with file.problems.collecting(file.name):
+        waters = _waters(file, settings)
     rows = activities.rows(
         ["region", "boat"], boat=table.convert("boat", kind_in(boats, "boats")), number=table.numbers("count")
     )
-    if settings.marinas and not settings.waters:
-        waters = _around_marinas(file, settings.marinas, settings.land)
-    elif settings.waters and not (settings.marinas or settings.land):
-        waters = _on_raster(file, settings.waters)
-    else:
-        raise BadValue("it is not clear where the boats sail", "Give either `waters`, or `marinas` and `land`.")
     waters = {site: item for site, item in waters.items() if item.weight and add_site(activities, site, item.shapes)}
     for row in rows:
         used = {site: item.weight for site, item in waters.items() if not row.region or item.home == row.region.upper()}
@@ -61,15 +58,24 @@ def read_boats(file: InputFile, settings: BoatSettings) -> Rows:
     return activities.finish()
 
 
+def _waters(file: InputFile, settings: BoatSettings) -> dict[str, _Waters]:
+    if settings.marinas and not settings.waters:
+        return _around_marinas(file, settings.marinas, settings.land)
+    if settings.waters and not (settings.marinas or settings.land):
+        return _on_raster(file, settings.waters)
+    raise BadValue("it is not clear where the boats sail", "Give either `waters`, or `marinas` and `land`.")
+
+
 def _around_marinas(file: InputFile, marinas: SideTable, land: SideTable | None) -> dict[str, _Waters]:
     table = side_table(file, marinas, Layout(["berths"], ["region", *POSITION_COLUMNS], POSITION_ALIASES))
     table.expect_numbers("berths", "lon", "lat")
-    rows = table.finish(
+    rows = table.frame(
         berths=table.numbers("berths"), home=table.convert("region", str.upper, False), geom=lonlat_shapes(table)
     )
     if land is None:
         file.journal.warn("Without `land`, boats are spread over the land near their marinas too.")
     shores = shapely.STRtree([] if land is None else _shapes(file, land))
+    table.check()
     waters = {}
     for line, berths, home, geom in rows.itertuples(index=False):
         around = np.full(72, geom.centroid.x), np.full(72, geom.centroid.y), np.arange(0, 360, 5), np.full(72, _REACH_M)
@@ -79,12 +85,12 @@ def _around_marinas(file: InputFile, marinas: SideTable, land: SideTable | None)
         if (wet := polygons_of(disc.difference(dry))).is_empty:
             table.problems.add(table.file.name, "there is no water within 12 nautical miles", "Check `land`.", line)
         waters[f"marina in row {line}"] = _Waters(home, berths, [Shape(wet, 1)])
-    table.problems.raise_if_any()
+    table.check()
     return waters
 
 
 def _shapes(file: InputFile, side: SideTable) -> Any:
-    table = side_table(file, side, Layout(optional=["wkt"]))
+    table = side_table(file, side, Layout(optional=["wkt"], aliases=POSITION_ALIASES))
     return table.finish(geom=lonlat_shapes(table))["geom"].to_numpy()
 
 

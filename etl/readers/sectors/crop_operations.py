@@ -37,7 +37,6 @@ def read_crop_operations(file: InputFile, settings: CropSettings) -> Rows:
     table, crops, built_in = activities.table, read_crops(file, settings), activities.built_in_factors()
     rows = activities.rows(
         ["region", "crop"],
-        region=table.texts("region"),
         crop=table.convert("crop", kind_in(crops, "crops")),
         area_ha=table.numbers("area_ha"),
         climate=table.convert("climate", one_of(["dry", "wet"])),

@@ -12,8 +12,9 @@ import numpy as np
 from emisbase.etl.input_settings import InputFile
 from emisbase.etl.paths import digest, find_file
 from emisbase.etl.rasters import Raster
+from emisbase.etl.readers.made_profiles import hidden_name
 from emisbase.etl.readers.raster_proxy import TILE, TILE_COLUMNS, tiles_of
-from emisbase.etl.readers.sectors.activity import Activities, hidden_name
+from emisbase.etl.readers.sectors.activity import Activities
 from emisbase.etl.readers.sectors.parameters import Parameters, kind_in, read_parameters
 from emisbase.etl.sector_settings import CropSettings, SideRaster
 from emisbase.models.arrays import Floats

@@ -13,7 +13,7 @@ from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.layout import Layout
 from emisbase.etl.readers.sectors.activity import Activities, activity_key
 from emisbase.etl.readers.sectors.crops import Soil, plots_of, read_crops
-from emisbase.etl.readers.sectors.mixes import whole_mix
+from emisbase.etl.readers.sectors.mixes import share_columns, whole_mix
 from emisbase.etl.readers.sectors.parameters import kind_in
 from emisbase.etl.sector_settings import BouwmanTerms, FertiliserSettings
 from emisbase.models.errors import BadValue, did_you_mean, some
@@ -27,7 +27,7 @@ _DAYS = np.arange(1.0, 366)
 def read_fertiliser(file: InputFile, settings: FertiliserSettings) -> Rows:
     activities, crops = Activities(file, settings, _LAYOUT), read_crops(file, settings)
     table = activities.table
-    own = {heading[6:]: heading for heading in table.others if heading.lower().startswith("share_")}
+    own = {name: heading for heading, name in share_columns(table).items()}
     table.expect_numbers("area_ha", "n_kg_ha", "fertilised_share", "ph", "cec", *own.values())
     shares = {name: table.numbers(heading, False, maximum=1).fillna(0) for name, heading in own.items()}
     limits = _soil_limits(settings, bool(own or settings.mix))
@@ -36,7 +36,6 @@ def read_fertiliser(file: InputFile, settings: FertiliserSettings) -> Rows:
         raise BadValue(f"the factors need the soil's {some(lacking)}", "Give a column or a raster of that name.")
     rows = activities.rows(
         ["region", "crop", "n_kg_ha"],
-        region=table.texts("region"),
         crop=table.convert("crop", kind_in(crops, "crops")),
         area_ha=table.numbers("area_ha"),
         n_kg_ha=table.numbers("n_kg_ha", maximum=2000),

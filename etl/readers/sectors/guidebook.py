@@ -9,15 +9,17 @@ from typing import Any, NamedTuple
 from emisbase.etl.builtin import sector_tree
 from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.layout import Layout, squash
-from emisbase.etl.readers.sectors.activity import Activities, activity_key, side_table
+from emisbase.etl.numerals import parse_number
+from emisbase.etl.readers.sectors.activity import Activities, activity_key
 from emisbase.etl.sector_settings import GuidebookSettings
+from emisbase.etl.table import side_table
 from emisbase.models.activity_units import activity_measure
 from emisbase.models.errors import BadValue, some
 from emisbase.models.pollutants import find_pollutant, pollutant_name
 
 _KEYS = ("tier", "table", "technology", "fuel", "abatement", "factor_region")
 _EXPORT = Layout(["nfr", *_KEYS, "pollutant", "value", "unit"], aliases={"tier": ["type"], "factor_region": ["region"]})
-_PERCENT = re.compile(r"%\s*of\s+([\w.]+)\*?")
+_PERCENT = re.compile(r"%\s*of\s+([\w.]+)\*?", re.IGNORECASE)
 
 
 class _Factor(NamedTuple):
@@ -30,11 +32,12 @@ class _Factor(NamedTuple):
 def read_activities(file: InputFile, settings: GuidebookSettings) -> Rows:
     layout = Layout(["region", "sector", "amount", "unit"], _KEYS, {"sector": ["nfr"]})
     activities = Activities(file, settings, layout, "activity")
-    table, export = activities.table, _read_export(file, settings)
+    table = activities.table
+    with file.problems.collecting(file.name):
+        export = _read_export(file, settings)
     wanted = [pollutant_name(name, file.extra_pollutants) for name in settings.pollutants]
     rows = activities.rows(
         ["region", *_KEYS],
-        region=table.texts("region"),
         sector=table.convert("sector", sector_tree().code),
         amount=table.numbers("amount"),
         measure=table.convert("unit", activity_measure),
@@ -53,14 +56,25 @@ def read_activities(file: InputFile, settings: GuidebookSettings) -> Rows:
 def _read_export(file: InputFile, settings: GuidebookSettings) -> dict[str, list[_Factor]]:
     table = side_table(file, settings.factors, _EXPORT)
     table.others = []
-    rows: Any = table.finish(**{name: table.texts(name, required=False).fillna("") for name in _EXPORT.names})
+    table.expect_numbers("value")
+    texts = {name: (table.codes if name in _KEYS else table.texts)(name, required=False) for name in _EXPORT.names}
+    texts["value"] = table.convert("value", lambda text: _figure(text, table.decimal_mark), required=False)
+    rows: Any = table.finish(**{name: cells.fillna("") for name, cells in texts.items()})
     export, sectors = defaultdict(list), {code: sector_tree().find(code) for code in rows["nfr"].unique()}
-    for row in rows[rows["tier"].str.contains("Emission Factor")].itertuples():
-        keys = {key: "" if getattr(row, key) == "NA" else getattr(row, key) for key in _KEYS}
-        keys["tier"] = keys["tier"].removesuffix(" Emission Factor")
+    for row in rows[rows["tier"].str.contains("Emission Factor", case=False)].itertuples():
+        keys = {key: "" if getattr(row, key).upper() == "NA" else getattr(row, key) for key in _KEYS}
+        keys["tier"] = re.sub(r"(?i) Emission Factor$", "", keys["tier"])
         pollutant = find_pollutant(row.pollutant, file.extra_pollutants) or row.pollutant
         export[sectors[row.nfr] or row.nfr].append(_Factor(keys, pollutant, row.value, row.unit))
     return export
+
+
+def _figure(text: str, mark: str | None) -> str:
+    """With a decimal point. The export also holds words and stray spellings, which matter only if they are chosen."""
+    try:
+        return repr(parse_number(text, mark))
+    except BadValue:
+        return f"'{text}'"
 
 
 def _bare(text: str) -> str:
@@ -118,7 +132,10 @@ def _enter(activities: Activities, activity: str, factors: list[_Factor], wanted
 def _resolved(pollutant: str, by_pollutant: dict[str, set[tuple[str, str]]]) -> tuple[float, str] | None:
     """The factor with its unit; one that is a percentage of another is multiplied out."""
     text, unit = next(iter(by_pollutant[pollutant]), ("", ""))
-    if not re.fullmatch(r"\d*\.?\d+([eE][-+]?\d+)?", text):
+    if re.fullmatch(r"'[\d.,]+'", text):
+        remedy = "Correct it, state `decimal` in `factors`, or leave it out with `pollutants`."
+        raise BadValue(f"the decimal mark of the {pollutant} factor {text} is in doubt", remedy)
+    if not text[:1].isdigit():
         return None
     if not (percent := _PERCENT.fullmatch(unit)):
         return float(text), unit

@@ -29,9 +29,7 @@ def read_livestock(file: InputFile, settings: LivestockSettings) -> Rows:
     herds = [[(animal, heads) for heads in table.numbers(heading)] for animal, heading in headings]
     animal = None if headings else table.convert("animal", find)
     herds = herds or [list(zip(animal, table.numbers("heads"), strict=True))]  # type: ignore[arg-type]
-    rows = activities.rows(
-        ["region", "animal"], region=table.texts("region"), animal=animal, herds=list(zip(*herds, strict=True))
-    )
+    rows = activities.rows(["region", "animal"], animal=animal, herds=list(zip(*herds, strict=True)))
     stages = {name: _stages(activities, name, values) for name, values in animals.items()}
     activities.factor_defaults = {"NOx": {"speciation": ["nox_no"]}}
     for row in rows:

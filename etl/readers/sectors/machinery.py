@@ -26,7 +26,6 @@ def read_machinery(file: InputFile, settings: WithParameters) -> Rows:
             activities.factors[activity][pollutant] *= 1 + machines[find(name)][f"deterioration_{column}"]
     rows = activities.rows(
         ["region", "machine", "stage", "power_kw"],
-        region=table.texts("region"),
         machine=table.convert("machine", lambda text: activity_key(text.replace("-", " "))),
         stage=table.convert("stage", lambda text: activity_key(text).removeprefix("stage ")),
         number=table.numbers("count"),

@@ -5,9 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from emisbase.etl.readers.sectors.activity import activity_key
+from emisbase.etl.table import Table
 from emisbase.models.errors import BadValue
 
 _ROUNDING = 0.011
+
+
+def share_columns(table: Table) -> dict[str, str]:
+    """The NAME of each heading share_NAME."""
+    return {heading: heading[6:] for heading in table.others if heading.lower().startswith(("share_", "share "))}
 
 
 def whole_mix(shares: Mapping[str, float], name: str) -> dict[str, float]:

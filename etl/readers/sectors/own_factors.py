@@ -15,7 +15,7 @@ from emisbase.models.pollutants import pollutant_name
 
 def read_emission_factors(file: InputFile, settings: InputSettings) -> Rows:
     table = Table(file, settings, Layout(["method", "activity", "pollutant", "factor", "unit"]))
-    rows = table.finish(
+    rows = table.frame(
         method=table.convert("method", one_of(ACTIVITY_METHODS)),
         activity=table.convert("activity", activity_key),
         pollutant=table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants)),
@@ -24,10 +24,10 @@ def read_emission_factors(file: InputFile, settings: InputSettings) -> Rows:
     )
     table.refuse_repeats(rows[["method", "activity", "pollutant"]])
     measures = []
-    for row in rows.itertuples():
+    for row in rows.dropna(subset=["unit", "pollutant"]).itertuples():
         with table.problems.collecting(file.name, row.line):
             measures.append(factor_measure(row.unit, row.pollutant))
-    table.problems.raise_if_any()
+    table.check()
     per = pd.DataFrame(measures, rows.index)
     kg_per_unit = rows["kg_per_unit"] * per["size"]
     return {"emission_factor": rows.assign(kg_per_unit=kg_per_unit, unit=per["unit"], defaults=[{}] * len(rows))}

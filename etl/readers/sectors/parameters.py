@@ -9,7 +9,8 @@ from typing import Any
 from emisbase.etl.builtin import reference_rows
 from emisbase.etl.input_settings import InputFile, InputSettings
 from emisbase.etl.layout import Layout, squash
-from emisbase.etl.readers.sectors.activity import side_table
+from emisbase.etl.readers.time_profiles import REMARKS
+from emisbase.etl.table import side_table
 from emisbase.models.errors import BadValue, did_you_mean, some
 
 Parameters = dict[str, dict[str, Any]]
@@ -23,7 +24,10 @@ def read_parameters(
     texts: Collection[str] = (),
     optional: Collection[str] = (),
 ) -> Parameters:
-    """By the first column. Other columns are numbers unless among `texts`; a new kind may leave out the `optional`."""
+    """By the first column. Other columns are numbers unless among `texts`; a new kind may leave out the `optional`.
+
+    Faults are recorded and not raised, so that the table which names these kinds is checked too.
+    """
     built_in = reference_rows(name)
     key, *columns = (column for column in built_in[0] if column != "description")
     kinds: Parameters = {
@@ -34,24 +38,29 @@ def read_parameters(
         return kinds
     table = side_table(file, changes, Layout([key], ["like", "description", *columns]))
     for heading in table.others:
-        raise BadValue(f"{table.file.name} has the unknown column '{heading}'", did_you_mean(heading, columns))
+        # Every column is optional, so a misspelt one would otherwise pass unnoticed.
+        if squash(heading) not in REMARKS:
+            remedy = f"{did_you_mean(heading, columns)} Name a column of remarks 'notes'."
+            table.problems.add(table.file.name, f"unknown column '{heading}'", remedy)
     table.expect_numbers(*(column for column in columns if column not in texts))
     known = {squash(kind): kind for kind in kinds}
     names, likes = table.texts(key), table.convert("like", kind_in(kinds, name), required=False)
-    table.refuse_repeats(names.map(squash).to_frame())
-    given = table.finish(
+    table.refuse_repeats(names.dropna().map(squash).to_frame())
+    given = table.frame(
         **{
-            column: table.texts(column, False) if column in texts else table.numbers(column, False, 0, _most(column))
+            column: table.convert(column, str.lower, False)
+            if column in texts
+            else table.numbers(column, False, 0, _most(column))
             for column in columns
         }
     )
-    for line, row in given.iterrows():
+    for line, row in given[names.notna()].iterrows():
         kind = known.get(squash(names[line]), names[line].lower())
         kinds[kind] = kinds.get(likes[line] or kind, {}) | row.drop("line").dropna().to_dict()
-        if lacking := [column for column in columns if column not in (*kinds[kind], *optional)]:
+        lacking = [column for column in columns if column not in (*kinds[kind], *optional)]
+        if lacking and line not in table.faulty_lines:
             remedy = "Give them, or name a built-in one to copy in a column `like`."
             table.problems.add(table.file.name, f"the new {key} '{kind}' lacks {some(lacking)}", remedy, line)
-    table.problems.raise_if_any()
     return kinds
 
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 
 from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.layout import Layout
-from emisbase.etl.readers.sectors.activity import Activities, activity_key, side_table
+from emisbase.etl.readers.sectors.activity import Activities, activity_key
 from emisbase.etl.readers.sectors.mixes import whole_mix
 from emisbase.etl.readers.sectors.parameters import kind_in, read_parameters
 from emisbase.etl.readers.sectors.sites import Shape, add_site, weighted_shapes
 from emisbase.etl.sector_settings import PortSettings
-from emisbase.etl.table import one_of
+from emisbase.etl.table import one_of, side_table
 from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS
 from emisbase.models.activity_units import GJ_PER_KWH
 
@@ -31,6 +31,8 @@ def read_ports(file: InputFile, settings: PortSettings) -> Rows:
     if "bfo" not in settings.sulphur_percent:
         file.journal.note("Slow and medium main engines burn bunker oil with 1.5 % of sulphur; see `sulphur_percent`.")
     table.expect_numbers("calls", "gross_tonnage", *_HOURS)
+    with file.problems.collecting(file.name):
+        areas = _areas(file, settings)
     rows = activities.rows(
         ["port", "vessel", "gross_tonnage"],
         port=table.convert("port", str.upper),
@@ -39,7 +41,6 @@ def read_ports(file: InputFile, settings: PortSettings) -> Rows:
         gross_tonnage=table.numbers("gross_tonnage", maximum=500_000),
         **{name: table.numbers(name, required=False) for name in _HOURS},
     )
-    areas = _areas(file, settings)
     for port, line in {row.port: row.line for row in reversed(rows)}.items():
         for phase in _PHASES:
             if not add_site(activities, f"{port} {phase}", areas[port, phase]):

@@ -21,7 +21,6 @@ def read_residential(file: InputFile, settings: ResidentialSettings) -> Rows:
     activities.built_in_factors()
     rows = activities.rows(
         ["region", "use", "fuel", "appliance"],
-        region=table.texts("region"),
         use=table.convert("use", one_of(_SECTORS)) if "use" in table else "residential",
         fuel=table.convert("fuel", activity_key),
         appliance=table.convert("appliance", activity_key, required=False),

@@ -27,7 +27,7 @@ def weighted_shapes(table: Table) -> list[Shape]:
     table.expect_numbers("weight", "lon", "lat")
     shapes, weights = lonlat_shapes(table).to_numpy(), table.numbers("weight", required="weight" in table)
     table.refuse(shapely.get_type_id(shapes) == 7, lambda _: "the shape mixes points, lines or polygons", "Split it.")
-    table.problems.raise_if_any()
+    table.check()
     if "weight" not in table:
         dimensions = np.unique(shapely.get_dimensions(shapes))
         if len(dimensions) > 1:

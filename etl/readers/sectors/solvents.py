@@ -16,7 +16,6 @@ def read_solvents(file: InputFile, settings: ActivitySettings) -> Rows:
     table, built_in = activities.table, activities.built_in_factors()
     rows = activities.rows(
         ["region", "product"],
-        region=table.texts("region"),
         product=table.convert("product", activity_key),
         amount=table.numbers("amount"),
         measure=table.convert("unit", activity_measure),
