@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 from emisbase._starter import write_starter
 from emisbase.db.queries import read_frame
 from emisbase.db.schema import open_database
-from emisbase.etl.project import read_project
-from emisbase.flows.load import check_project
+from emisbase.etl.project import read_project, read_sound_parts
 from emisbase.flows.load import load as load_step
 from emisbase.models.errors import EmisbaseError, InputError
 
@@ -54,7 +53,9 @@ def init(folder: PathName) -> Path:
 
 def check(project: PathName = ".") -> None:
     """Raise InputError if anything is wrong with a project file, its inputs or its jobs. Nothing is stored."""
-    settings = read_project(Path(project))
+    from emisbase.flows.check import check_project
+
+    settings = read_sound_parts(Path(project))
     with open_database() as db:
         check_project(db, settings)
 

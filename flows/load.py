@@ -10,8 +10,7 @@ from emisbase.db.connection import Database
 from emisbase.db.releases import Release, current_release, make_current, record_event
 from emisbase.etl.project import Project
 from emisbase.etl.release import load_release
-from emisbase.etl.scenarios import scenario_release
-from emisbase.models.errors import Problems, some
+from emisbase.models.errors import some
 from emisbase.models.journal import Journal
 from emisbase.models.pollutants import mass_in_words
 from emisbase.sql import script
@@ -28,20 +27,6 @@ class Loaded(NamedTuple):
 def load(db: Database, project: Project, jobs: Sequence[str] = ()) -> Release:
     """Load what changed. The `jobs` are checked against the result before it is kept."""
     return load_checked(db, project, jobs, None).current
-
-
-def check_project(db: Database, project: Project) -> None:
-    """A load, with every job and scenario, that is rolled back."""
-    from emisbase.flows.plan import check_jobs
-
-    with db.alone("load", keep=False):
-        release, problems = load_release(db, project, Journal())[0], Problems()
-        for name in project.scenarios:
-            with problems.collecting(project.path.name):
-                scenario_release(db, project, release, name, Journal())
-        with problems.collecting(project.path.name):
-            check_jobs(db, project, release, list(project.jobs), Journal())
-        problems.raise_if_any()
 
 
 def load_checked(db: Database, project: Project, jobs: Sequence[str], most_change: float | None) -> Loaded:

@@ -56,15 +56,20 @@ def check_jobs(db: Database, project: Project, release: Release, jobs: Sequence[
     problems.raise_if_any()
 
 
+def format_and_options(project: Project, name: str) -> tuple[type[Format], Any]:
+    job = project.job(name)
+    if job.settings.format not in FORMATS:
+        raise BadValue(f"unknown format '{job.settings.format}'", did_you_mean(job.settings.format, FORMATS))
+    kind = FORMATS[job.settings.format]
+    return kind, validated(kind.options_type, job.options, project.path.name, f"[job.{name}]", JobSettings.model_fields)
+
+
 def plan_job(db: Database, project: Project, base: Release | None, name: str, journal: Journal) -> Plan:
     """On the release that the job pins, else on `base`, else on the current one."""
     job = project.job(name)
     release = chosen_release(db, project, base, job.settings.release, job.settings.scenario)
     check_files_in_place(db, release, project.folder)
-    if job.settings.format not in FORMATS:
-        raise BadValue(f"unknown format '{job.settings.format}'", did_you_mean(job.settings.format, FORMATS))
-    kind, domain = FORMATS[job.settings.format], project.grids[job.settings.grid]
-    options = validated(kind.options_type, job.options, project.path.name, f"[job.{name}]", JobSettings.model_fields)
+    (kind, options), domain = format_and_options(project, name), project.grids[job.settings.grid]
     stated = job.settings.model_dump(
         mode="json", exclude_defaults=True, exclude={"schedule", "release"}
     ) | options.model_dump(mode="json")

@@ -1,0 +1,36 @@
+"""The check step: as many of a project's problems as can be found at once."""
+
+from __future__ import annotations
+
+from emisbase.db.connection import Database
+from emisbase.etl.project import Project
+from emisbase.etl.release import load_release
+from emisbase.etl.scenarios import scenario_release
+from emisbase.flows.plan import check_jobs, format_and_options
+from emisbase.models.errors import Problems
+from emisbase.models.journal import Journal
+
+
+def check_project(db: Database, project: Project) -> None:
+    """A load, with every job and scenario, that is rolled back. The project may be only the sound parts of one."""
+    file, problems, release = project.path.name, Problems(), None
+    problems.found += project.problems
+    for name in project.jobs:
+        with problems.collecting(f"{file}, [job.{name}]"):
+            format_and_options(project, name)
+    with db.alone("load", keep=False):
+        with problems.collecting(file):
+            release = load_release(db, project, Journal())[0]
+        if release:
+            for name in project.scenarios:
+                with problems.collecting(file):
+                    scenario_release(db, project, release, name, Journal())
+            with problems.collecting(file):
+                check_jobs(db, project, release, [name for name in project.jobs if _is_whole(project, name)], Journal())
+    problems.raise_if_any()
+
+
+def _is_whole(project: Project, job: str) -> bool:
+    """False if the job's grid or scenario may be among the faulty parts."""
+    settings = project.jobs[job].settings
+    return not project.problems or (settings.grid in project.grids and settings.scenario in (None, *project.scenarios))
