@@ -108,6 +108,6 @@ def test_files_past_the_limits_are_refused_under_a_memory_cap(work):
 
 
 def test_running_out_of_memory_within_the_limits_is_a_plain_failure(work):
-    one_kg_an_hour(work).totals("R,C,NOx,1,t")
-    hollow(work.folder / "totals.csv", GIB)
-    assert "not enough memory" in one_plain_error(launch(work, "load", limits=MEMORY_CAP))
+    one_kg_an_hour(work).grid = LAMBERT | {"x0": 0, "y0": 0, "dx": 1e3, "dy": 1e3, "nx": 7000, "ny": 7000}
+    assert "not enough memory" in one_plain_error(launch(work, "run", limits=MEMORY_CAP))
+    assert not list(work.folder.glob("out/*"))
