@@ -17,7 +17,7 @@ MOST_TEXT_BYTES = 8 * GIB
 # Packed text may expand by this factor, or to this size. Rasters that are mostly empty pack far better.
 MOST_TEXT_RATIO, ALWAYS_ALLOWED_BYTES = 200, 256 * MIB
 MOST_SETTINGS_BYTES = 64 * MIB
-_TEXT = (".csv", ".tsv", ".txt", ".psv", ".json", ".geojson", ".xml")
+_TEXT = (".csv", ".tsv", ".txt", ".psv", ".json", ".geojson", ".xml", ".xlsx")
 _REMEDY = "Split it, or keep only the part that you need."
 
 
@@ -28,7 +28,7 @@ def check_size(path: Path) -> None:
             return
         status = path.stat()
         if _is_text(path.name):
-            _check("it has", status.st_size, MOST_TEXT_BYTES, path)
+            check_text_size(path)
         with path.open("rb") as file:
             start = file.read(4)
         if start == b"PK\x03\x04":
@@ -45,20 +45,28 @@ def check_settings_size(path: Path) -> None:
         raise BadValue(f"the text is larger than the limit of {_in_words(MOST_SETTINGS_BYTES)}", "Check the path.")
 
 
-def check_expansion(path: Path, most_bytes: int = MOST_EXPANDED_BYTES) -> None:
+def check_text_size(path: Path) -> None:
+    _check("it has", path.stat().st_size, MOST_TEXT_BYTES, path.name)
+
+
+def check_expansion(path: Path) -> None:
     try:
-        _check_zip(path, most_bytes)
+        _check_zip(path)
     except zipfile.BadZipFile as error:
         raise BadValue(f"the archive is damaged ({error})", "Fetch or save it again.") from None
 
 
-def _check_zip(path: Path, most_bytes: int = MOST_EXPANDED_BYTES) -> None:
-    """The stated sizes can be trusted, as no more than those is ever unpacked."""
+def _check_zip(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
-        members = archive.infolist()
-    _check("it expands to", sum(member.file_size for member in members), most_bytes, path)
+        check_members(archive, path.stat().st_size, path.name)
+
+
+def check_members(archive: zipfile.ZipFile, packed_bytes: int, name: str) -> None:
+    """The stated sizes can be trusted, as no more than those is ever unpacked."""
+    members = archive.infolist()
+    _check("it expands to", sum(member.file_size for member in members), MOST_EXPANDED_BYTES, name)
     text_bytes = sum(member.file_size for member in members if _is_text(member.filename))
-    _check("its text expands to", text_bytes, _most_text(path.stat().st_size), path)
+    _check("its text expands to", text_bytes, _most_text(packed_bytes), name)
 
 
 @lru_cache(maxsize=1024)
@@ -67,7 +75,7 @@ def _check_gzip(path: Path, packed_bytes: int, _changed: int) -> None:
     most_bytes = _most_text(packed_bytes) if _is_text(path.stem) or _is_text(path.name) else MOST_EXPANDED_BYTES
     with gzip.open(path) as file:
         while file.read(16 * MIB):
-            _check("it expands to at least", file.tell(), most_bytes, path)
+            _check("it expands to at least", file.tell(), most_bytes, path.name)
 
 
 def _is_text(name: str) -> bool:
@@ -78,9 +86,9 @@ def _most_text(packed_bytes: int) -> int:
     return min(max(MOST_TEXT_RATIO * packed_bytes, ALWAYS_ALLOWED_BYTES), MOST_TEXT_BYTES)
 
 
-def _check(verb: str, size: int, most_bytes: int, path: Path) -> None:
+def _check(verb: str, size: int, most_bytes: int, name: str) -> None:
     if size > most_bytes:
-        fault = f"{path.name} is too large: {verb} {_in_words(size)}, and its limit is {_in_words(most_bytes)}"
+        fault = f"{name} is too large: {verb} {_in_words(size)}, and its limit is {_in_words(most_bytes)}"
         raise BadValue(fault, _REMEDY)
 
 

@@ -29,6 +29,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(Problem(path.name, error.message, remedy)) from None
     if assumed:
         LOGGER.warning("%s is not UTF-8 and was read as Windows-1252.", path.name)
+    if re.search(r"\\(u|U0000)0000", text):
+        raise InputError(Problem(path.name, r"it holds \u0000, which no text in the database may", "Remove it."))
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
         return tomllib.loads(text)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from emisbase.etl.archives import check_text_size
 from emisbase.etl.delimited import read_delimited
 from emisbase.etl.input_settings import InputFile, InputSettings
 from emisbase.etl.layout import Layout, squash
@@ -34,6 +35,8 @@ def read_table_file(file: InputFile, settings: InputSettings, layout: Layout) ->
     packed = zipped_table(file.path, settings.layer) if suffix == ".zip" else None
     if not packed and (file.path.is_dir() or suffix not in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES):
         return _features(file, settings)
+    if not packed:
+        check_text_size(file.path)
     suffix, content = packed or (suffix, file.path.read_bytes())
     is_workbook = suffix in _WORKBOOK_SUFFIXES or content.startswith(b"PK\x03\x04")
     sheet = (read_workbook if is_workbook else read_delimited)(content, file, settings, layout)

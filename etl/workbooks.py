@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+from emisbase.etl.archives import check_members
 from emisbase.etl.cells import Percentage, Row, tidy
 from emisbase.etl.input_settings import InputFile, InputSettings
 from emisbase.etl.layout import Layout
@@ -51,6 +52,7 @@ def _irregularities(content: bytes) -> tuple[bool, bool]:
     """Whether any cell is merged over rows, and whether any formula lacks its result, as when a script wrote it."""
     merged = uncomputed = False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        check_members(archive, len(content), "the workbook")
         for xml in (archive.read(name) for name in archive.namelist() if "worksheets/" in name):
             merged |= bool(re.search(rb'<mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")\d', xml))
             uncomputed |= bool(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", xml))

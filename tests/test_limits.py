@@ -6,7 +6,9 @@ import zipfile
 from pathlib import Path
 
 import netCDF4
+import pytest
 
+import emisbase
 from emisbase.etl import archives, downloads
 from emisbase.etl.archives import GIB, MIB, check_size
 from emisbase.etl.domains.stated import MOST_LAYERS
@@ -99,12 +101,20 @@ def test_files_past_the_limits_are_refused_under_a_memory_cap(work):
         zip_that_states(folder / "book.xlsx", "xl/sharedStrings.xml", 3 * GIB): "its text expands to 3 GiB",
         folder / "bomb.csv.gz": "it expands to at least",
     }
-    for path in files:
+    with zipfile.ZipFile(folder / "books.zip", "w") as archive:
+        archive.write(folder / "book.xlsx", "book.xlsx")
+    for path in [*files, folder / "books.zip"]:
         work.add("totals", path.name)
     messages = ending(launch(work, "run", limits=MEMORY_CAP), 2)
+    assert "books.zip: the workbook is too large" in messages
     for path, fault in files.items():
         assert f"{path.name} is too large: {fault}" in messages
     assert work.query("SELECT * FROM core.release").empty
+
+
+def test_a_project_file_past_the_limit(tmp_path):
+    with pytest.raises(emisbase.InputError, match="limit of 64 MiB"):
+        emisbase.check(hollow(tmp_path / "weather.nc", 4 * GIB))
 
 
 def test_running_out_of_memory_within_the_limits_is_a_plain_failure(work):

@@ -107,9 +107,11 @@ def test_accented_codes_match_in_either_case(work):
     assert work.annual_t("region") == {"Ávila": 1}
 
 
-def test_control_characters_do_not_reach_the_terminal(work):
+def test_control_characters_reach_neither_the_terminal_nor_the_server(work):
     one_kg_an_hour(work).inventory["name"] = "a\x1b[2J"
     assert r"Release 1 of a\x1b[2J is loaded" in work.command("load")
+    work.inventory["name"] = "a\0b"
+    work.refused(r"it holds \u0000")
 
 
 def test_no_parameter_stands_in_a_comment_or_a_quoted_part_of_a_script():
