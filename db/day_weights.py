@@ -20,12 +20,12 @@ def cached_day_weights(db: Database, key: str, profile: str, year: int, compute:
                 _store(db, key, profile, year, compute())
     (stored,) = db.rows(query, key=key)
     rows = db.connection.execute(
-        "SELECT array_send(weights), array_send(coalesce(usual_weights, weights)) FROM cache.day_weight "
+        "SELECT array_send(weights), array_send(usual_weights) FROM cache.day_weight "
         "WHERE day_profile_id = %s ORDER BY site",
         [stored.id],
         binary=True,
     )
-    values = np.array([[from_binary(sent, REAL) for sent in row] for row in rows], float)
+    values = np.array([[from_binary(own, REAL), from_binary(usual or own, REAL)] for own, usual in rows], float)
     return Series(from_binary(stored.sites, INT).astype(np.int64), np.ascontiguousarray(values.transpose(1, 2, 0)))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from psycopg import sql
 
 from emisbase.db.connection import Database, content_key
-from emisbase.db.pg_arrays import DOUBLE, INT, from_binary, to_binary
+from emisbase.db.pg_arrays import DOUBLE, INT, from_binary
 from emisbase.db.releases import Release
 from emisbase.models.arrays import Floats, Ints
 from emisbase.models.lattice import Lattice, Pieces
@@ -44,8 +44,8 @@ def store_fields(db: Database, dataset: int, fields: Iterable[Field], key: str |
             dataset,
             line,
             *field[:-2],
-            to_binary(field.cells, INT),
-            to_binary(field.amounts, DOUBLE),
+            field.cells.astype(INT).tobytes(),
+            field.amounts.astype(DOUBLE).tobytes(),
             *([key] if key else []),
         )
         for line, field in enumerate(fields)
@@ -56,11 +56,12 @@ def store_fields(db: Database, dataset: int, fields: Iterable[Field], key: str |
 def read_fields(db: Database, dataset: int, key: str | None = None) -> Iterator[Field]:
     """A few at a time, and those of one country together."""
     query = sql.SQL(
-        "SELECT sector, category, pollutant, country, step, bottom_m, top_m, array_send(cells), array_send(amounts) "
+        "SELECT sector, category, pollutant, country, step, bottom_m, top_m, cells, amounts "
         "FROM (SELECT * FROM {} WHERE dataset_id = %s AND {} ORDER BY country, line OFFSET 0) AS fields"
     ).format(_table(key), sql.SQL("key = {}").format(key) if key else sql.SQL("true"))
     for row in db.connection.cursor().stream(query, [dataset], binary=True):
-        yield Field._make((*row[:-2], from_binary(row[-2], INT), from_binary(row[-1], DOUBLE)))
+        cells, amounts = np.frombuffer(row[-2], INT).astype(np.int32), np.frombuffer(row[-1], DOUBLE).astype(float)
+        yield Field._make((*row[:-2], cells, amounts))
 
 
 def split_cells(db: Database, release: Release, lattice: Lattice) -> dict[str, Any]:

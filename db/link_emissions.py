@@ -12,6 +12,8 @@ from emisbase.db.pg_arrays import REAL, from_binary, to_binary
 from emisbase.models.arrays import Ints
 from emisbase.models.road.network import Column
 
+_LINKS_AT_ONCE = 10_000
+
 
 def store_link_emissions(
     db: Database, key: str, dataset: int, columns: Sequence[Column], lines: Ints, kg: Any, notes: list[list[str]]
@@ -30,9 +32,17 @@ def store_link_emissions(
             copy.write_row((number, line, to_binary(masses, REAL)))
 
 
-def read_link_emissions(db: Database, result: Any) -> tuple[list[Column], Any]:
-    """For a row of core.road_result: its columns, and single-precision kilograms as (link, column)."""
+def read_link_emissions(db: Database, result: Any, lines: Ints) -> tuple[list[Column], Any]:
+    """For a row of core.road_result and rising lines: its columns, and single-precision kilograms as (link, column)."""
     columns = list(map(Column, result.method, result.sector, result.category, result.pollutant))
-    query = "SELECT array_send(mass_kg) FROM core.link_emission WHERE road_result_id = %s ORDER BY line"
-    rows = db.connection.cursor().stream(query, [result.id], binary=True, size=2000)
-    return columns, np.array([from_binary(sent, REAL) for (sent,) in rows])
+    query = (
+        "SELECT substr(array_send(mass_kg), 21) FROM core.link_emission "
+        "WHERE road_result_id = %s AND line = ANY (%s::int[]) ORDER BY line"
+    )
+    kg = np.zeros((len(lines), len(columns)), np.float32)
+    for first in range(0, len(lines), _LINKS_AT_ONCE):
+        these = lines[first : first + _LINKS_AT_ONCE]
+        rows = db.connection.execute(query, [result.id, these.tolist()], binary=True, prepare=False).fetchall()
+        sent = b"".join(row[0] for row in rows)
+        kg[first : first + len(these)] = from_binary(sent, REAL, header=False).reshape(len(these), len(columns))
+    return columns, kg

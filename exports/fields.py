@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import deflate
 import h5py
 import netCDF4
 import numpy as np
@@ -16,10 +16,11 @@ from isal import isal_zlib
 
 from emisbase.models.arrays import Floats, Hours
 from emisbase.models.emissions import Emissions, Patch
-from emisbase.models.threads import in_order
+from emisbase.models.threads import for_each, in_order
 
 # Cells times hours computed at once for one species and layer, which bounds the memory whatever the period.
 _VALUES_AT_ONCE = 4_000_000
+_VALUES_IN_CACHE = 100_000
 _MOST_HOURS_AT_ONCE = 744
 
 Progress = Callable[[float], None]
@@ -35,15 +36,22 @@ class Field:
     scale: float | Floats = 1.0
     sector: str | None = None
 
-    def scaled(self, patch: Patch) -> Any:
-        scale = self.scale[patch.cells] if isinstance(self.scale, np.ndarray) else self.scale
-        return np.ascontiguousarray(patch.amounts * scale, np.float32)
+    def values(self, patch: Patch) -> Iterator[Any]:
+        """What is stored, as (hour, cell), in blocks of hours that fit the processor's cache."""
+        by_cell, step = patch.maps.T, max(1, _VALUES_IN_CACHE // patch.maps.shape[1])
+        if isinstance(self.scale, np.ndarray):
+            series, by_cell = patch.series, by_cell.copy()
+            by_cell.data *= self.scale[by_cell.indices]
+        else:
+            series = patch.series * self.scale
+        for first in range(0, len(series), step):
+            yield (by_cell @ series[first : first + step].T).T.astype(np.float32, order="C")
 
     def total(self, values: Any) -> float:
-        """The mol or g per hour in stored values, whose last axis is the cell."""
+        """The mol or g per hour in one layer's stored values."""
         if isinstance(self.scale, np.ndarray):
             return float((values / self.scale).sum())
-        return float(np.einsum("i->", values.ravel(), dtype=float)) / self.scale
+        return float(values.astype(np.float64).sum()) / self.scale
 
 
 class Cube:
@@ -74,9 +82,7 @@ class Cube:
             field, layer, span, compute = slab
             if (patch := compute()) is None:
                 return field.name, layer, span, None
-            values = np.zeros((span.stop - span.start, self._cells), np.float32)
-            values[:, patch.cells] = field.scaled(patch)
-            return field.name, layer, span, values.reshape(-1, *self._surface)
+            return field.name, layer, span, np.concatenate(list(field.values(patch))).reshape(-1, *self._surface)
 
         for name, layer, span, values in in_order(dense, self._slabs(emissions, progress)):
             if values is not None:
@@ -99,18 +105,14 @@ class Cube:
 
     def write_chunks(self, emissions: Emissions, compress: bool, progress: Progress) -> None:
         """Hand HDF5 ready-made chunks of one layer each: ISA-L deflates many times faster than its zlib."""
-        pack = _deflate if compress else bytes
+        pack = _deflate if compress else memoryview
         empty = pack(np.zeros(self._cells, np.float32).data)
 
-        def packed(slab: tuple[Field, int, slice, Callable[[], Any]]) -> tuple[str, int, slice, list[bytes]]:
+        def packed(slab: tuple[Field, int, slice, Callable[[], Any]]) -> tuple[str, int, slice, list[Any]]:
             field, layer, span, compute = slab
             if (patch := compute()) is None:
                 return field.name, layer, span, [empty] * (span.stop - span.start)
-            surface, chunks = np.zeros(self._cells, np.float32), []
-            for values in field.scaled(patch):
-                surface[patch.cells] = values
-                chunks.append(pack(surface.data))
-            return field.name, layer, span, chunks
+            return field.name, layer, span, [pack(surface.data) for block in field.values(patch) for surface in block]
 
         with h5py.File(self._path, "r+") as file:
             variables = {field.name: file[field.name] for field in self._fields}
@@ -139,11 +141,11 @@ class Cube:
             for record, chunks in enumerate(records, first):
                 for chunk in chunks:
                     if chunk != empty:
-                        raw = isal_zlib.decompress(chunk, bufsize=4 * self._cells) if compress else chunk
+                        raw = deflate.zlib_decompress(chunk, 4 * self._cells) if compress else chunk
                         totals[number, record] += self._fields[number].total(np.frombuffer(raw, np.float32))
 
         with h5py.File(self._path) as file:
-            deque(in_order(add_up, stored(file)), maxlen=0)
+            for_each(add_up, stored(file))
         return totals
 
 

@@ -36,10 +36,8 @@ class _ByLink(Format[Options]):
         """Each species as (hour, link)."""
         rates = content.separate.rates(hours, summed)
         for species in content.mechanism.species:
-            amounts = np.zeros((1 if summed else len(hours), len(content.items)))
-            if (patch := rates(species, 0)) is not None:
-                amounts[:, patch.cells] = patch.amounts
-            yield species, amounts
+            patch, shape = rates(species, 0), (1 if summed else len(hours), len(content.items))
+            yield species, np.zeros(shape) if patch is None else patch.amounts()
 
     def _lines(self, content: Content) -> Any:
         import shapely

@@ -14,7 +14,7 @@ from emisbase.exports.atomic import finished
 from emisbase.exports.format import Content, Piece, WholeYear
 from emisbase.models.arrays import Hours
 from emisbase.models.countries import country_spellings
-from emisbase.models.emissions import Emissions
+from emisbase.models.emissions import Emissions, added
 from emisbase.models.errors import BadValue
 from emisbase.models.ledger import Ledger
 
@@ -53,27 +53,18 @@ class _ByCountry(WholeYear):
         return [piece.path]
 
     def _rows(self, country: str, content: Content, hours: Hours) -> Iterator[pd.DataFrame]:
+        stacks = np.reshape([(row.lon, row.lat) for row in content.items], (-1, 2))
         for kind, emissions in {"A": content.gridded, "P": content.separate}.items():
             for sector in emissions.sectors:
                 rates = emissions.of_sector(sector).rates(hours, summed=True)
                 for pollutant in content.mechanism.species:
-                    for layer in range(self.grid.layers if kind == "A" else 1):
-                        if (patch := rates(pollutant, layer)) is not None:
-                            at = (
-                                [(content.items[n].lon, content.items[n].lat) for n in patch.cells]
-                                if kind == "P"
-                                else None
-                            )
-                            lon, lat = np.reshape(at, (-1, 2)).T if at is not None else self.grid.locate(patch.cells)
-                            codes = {
-                                "country": country or _NO_COUNTRY,
-                                "sector": sector,
-                                "type": kind,
-                                "pollutant": pollutant,
-                            }
-                            yield pd.DataFrame(
-                                {"lon": lon.round(6), "lat": lat.round(6), **codes, "kg": patch.amounts[0] / 1000}
-                            )
+                    layers = range(self.grid.layers if kind == "A" else 1)
+                    if (patch := added([rates(pollutant, layer) for layer in layers])) is None:
+                        continue
+                    places = np.flatnonzero(grams := patch.amounts()[0])
+                    lon, lat = self.grid.locate(places) if kind == "A" else stacks[places].T
+                    codes = {"country": country or _NO_COUNTRY, "sector": sector, "type": kind, "pollutant": pollutant}
+                    yield pd.DataFrame({"lon": lon.round(6), "lat": lat.round(6), **codes, "kg": grams[places] / 1000})
 
     @abstractmethod
     def _store(self, path: Path, rows: pd.DataFrame, content: Content, piece: Piece) -> dict[str, float]:

@@ -81,7 +81,7 @@ class _Totals(Format[TotalsOptions]):
         for surface, (_, species, _, sector) in zip(maps, each, strict=True):
             for layer in range(self.grid.layers):
                 if (patch := rates[sector](species, layer)) is not None:
-                    surface[patch.cells] += patch.amounts[0]
+                    surface += patch.amounts()[0]
         return maps
 
     @abstractmethod

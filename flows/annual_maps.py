@@ -16,9 +16,9 @@ from emisbase.db.placement import Placement, place
 from emisbase.db.surrogates import grid_parameters
 from emisbase.flows.fields import Field, Maps, field_maker, numbered
 from emisbase.flows.gridded import remapped
+from emisbase.flows.link_masses import annual_link_maps
 from emisbase.flows.plan import Plan
 from emisbase.flows.prepare import book_annual, placed_maps
-from emisbase.flows.roads import annual_link_maps
 from emisbase.models.ledger import Ledger
 from emisbase.models.temporal import TimePattern, hour_shares
 

@@ -81,5 +81,5 @@ def _others(db: Database, plan: Plan, placement: Placement, cell: int) -> Iterat
             rates = Emissions(emitters).of_sector(sector).rates(plan.format.hours)
             for pollutant in plan.mechanism.species:
                 patches = filter(None, (rates(pollutant, layer) for layer in range(grid.layers)))
-                if grams := sum(float(patch.amounts[0, patch.cells == cell].sum()) for patch in patches):
+                if grams := sum(float(patch.amounts()[0, cell]) for patch in patches):
                     yield pollutant, sector, None, method, None, None, None, None, grams, None

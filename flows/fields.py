@@ -17,6 +17,7 @@ from emisbase.models.arrays import Floats, Ints
 from emisbase.models.clock import Clock
 from emisbase.models.emissions import Emitter
 from emisbase.models.height import Band, layer_shares
+from emisbase.models.matrices import used_columns
 from emisbase.models.mechanism import Mechanism
 from emisbase.models.profiled import ProfiledSources
 from emisbase.models.temporal import Evaporation, Measured, TimePattern
@@ -33,6 +34,10 @@ class Field(NamedTuple):
     bands: tuple[Band, ...]
     pattern: TimePattern
     rural_pattern: TimePattern | None
+
+    @property
+    def rural(self) -> Field:
+        return self._replace(pattern=self.rural_pattern) if self.rural_pattern else self
 
 
 def numbered(keys: Iterable[Hashable]) -> dict[Any, int]:
@@ -94,19 +99,26 @@ class Maps:
     locate: Callable[[Ints], tuple[Floats, Floats]]
 
     def rows(self, rows: Any) -> Maps:
+        """Of rising rows."""
+        if len(rows) == len(self.fields):
+            return self
         return Maps([self.fields[row] for row in rows], self.annual_kg[rows], self.locate)
 
     def joined(self, other: Maps) -> Maps:
+        if not (self.fields and other.fields):
+            return self if self.fields else other
         return Maps(self.fields + other.fields, sparse.vstack([self.annual_kg, other.annual_kg], "csr"), self.locate)
 
     def by_area(self, urban_share: Floats) -> Maps:
         """Without empty fields, and with an urban and a rural field for each that has both patterns."""
         kept = self.rows(np.flatnonzero(self.annual_kg.sum(axis=1)))
+        if not urban_share.any():
+            return replace(kept, fields=[field.rural for field in kept.fields])
         plain, both = (
             kept.rows([row for row, field in enumerate(kept.fields) if (field.rural_pattern is not None) == split])
             for split in (False, True)
         )
-        rural = [field._replace(pattern=field.rural_pattern or field.pattern) for field in both.fields]
+        rural = [field.rural for field in both.fields]
         shares = (both.annual_kg @ sparse.diags_array(share) for share in (urban_share, 1 - urban_share))
         annual_kg = sparse.vstack([plain.annual_kg, *shares], "csr") if rural else plain.annual_kg
         return Maps(plain.fields + both.fields + rural, annual_kg, self.locate)
@@ -118,16 +130,13 @@ class Maps:
             groups[None if field.pattern.is_fixed else field.pattern].append(row)
         emitters: list[Emitter] = []
         for pattern, rows in groups.items():
-            part = self.rows(rows)
-            accounts = [
-                account(item.sector, item.pollutant, item.speciation, item.coarse_share) for item in part.fields
-            ]
-            layers = np.array([heights(item.bands, layer_tops_m)[0] for item in part.fields])
+            fields = [self.fields[row] for row in rows]
+            accounts = [account(item.sector, item.pollutant, item.speciation, item.coarse_share) for item in fields]
+            layers = np.array([heights(item.bands, layer_tops_m)[0] for item in fields])
             if pattern is None:
-                emitters.append(
-                    ProfiledSources(accounts, [item.pattern for item in part.fields], layers, part.annual_kg)
-                )
-            elif len(places := np.unique(part.annual_kg.indices).astype(np.int64)):
+                patterns = [item.pattern for item in fields]
+                emitters.append(ProfiledSources(accounts, patterns, layers, self.annual_kg, np.array(rows)))
+            elif len(places := used_columns(annual_kg := self.annual_kg[rows])):
                 shares = timing.shares(pattern, *self.locate(places))
-                emitters.append(VaryingSources(accounts, layers, places, part.annual_kg[:, places], shares))
+                emitters.append(VaryingSources(accounts, layers, places, annual_kg, shares))
         return emitters

@@ -24,6 +24,7 @@ from emisbase.models.errors import BadValue, MassBalanceError
 from emisbase.models.height import layer_shares
 from emisbase.models.lattice import in_box
 from emisbase.models.ledger import DATABASE_TOLERANCE, Ledger
+from emisbase.models.matrices import Entries, from_rows, nonzero
 from emisbase.models.natural.sources import NaturalSources
 from emisbase.models.temporal import TimePattern
 from emisbase.models.weather import days_of, month_index, moved_by_years, spans_in_words
@@ -43,7 +44,7 @@ def remapped(
     for item in portions:
         by_dataset[item.dataset_id][item.sector, item.category, item.pollutant, item.site].append(item)
     datasets, grid = gridded_datasets(db, plan.release) if portions else [], plan.format.grid
-    maps: dict[Field, Any] = defaultdict(int)
+    maps: dict[Field, list[Entries]] = defaultdict(list)
     natural, natural_kg = [], defaultdict[Any, Any](int)
     for row in (row for row in datasets if row.dataset_id in by_dataset):
         wanted = by_dataset[row.dataset_id]
@@ -54,14 +55,13 @@ def remapped(
         placed = _place(plan, inventory, wanted, remap, ledger)
         if row.kind in COMPUTED:
             natural.append(_natural(db, plan, inventory, wanted, remap(None)))
-        for field, annual_kg in placed.items():
+        for field, entries in placed:
             if row.kind in COMPUTED:
-                ledger.balances[field.sector, field.pollutant].in_domain_kg += annual_kg.sum()
-                natural_kg[field.sector, field.pollutant] += annual_kg
+                ledger.balances[field.sector, field.pollutant].in_domain_kg += entries.values.sum()
+                natural_kg[field.sector, field.pollutant] += from_rows([[entries]], grid.cells)
             else:
-                maps[field] += annual_kg
-    stacked = sparse.vstack([sparse.csr_array((0, grid.cells)), *maps.values()], "csr")
-    return Maps(list(maps), stacked, grid.locate), natural, natural_kg
+                maps[field].append(entries)
+    return Maps(list(maps), from_rows(list(maps.values()), grid.cells), grid.locate), natural, natural_kg
 
 
 def _check_window(plan: Plan, row: Any) -> None:
@@ -81,36 +81,30 @@ def _scale(portions: list[Any]) -> float:
 
 def _place(
     plan: Plan, inventory: Inventory, wanted: Wanted, remap: Callable[[str | None], Remap], ledger: Ledger
-) -> dict[Field, Any]:
+) -> list[tuple[Field, Entries]]:
     make, steps = field_maker(plan.profile_sets, False), _Steps(plan, inventory)
-    codes, found_kg = {key[:3] for key in wanted}, 0.0
-    maps: dict[Field, Any] = defaultdict(int)
-    for stored in (field for field in inventory.fields if field[:3] in codes):
-        spread, onto = inventory.spread(stored), remap(inventory.proxy_of(stored.sector or ""))
-        bands = None if stored.bottom_m is None else ((stored.bottom_m, stored.top_m, 1.0),)
-        rows: dict[Field, int] = {}
-        row, scale = np.zeros(len(spread.zones), np.int64), np.zeros(len(spread.zones))
-        for number in np.unique(spread.zone).tolist():
-            if portions := _portions(stored, spread.zones[number], wanted):
-                field = steps.of(make(portions[0], bands), stored.step)
-                row[number], scale[number] = rows.setdefault(field, len(rows)), _scale(portions)
-        if not rows:
-            continue
-        kg, balance = spread.kg * scale[spread.zone], ledger.balances[next(iter(rows))[:2]]
-        found_kg += kg.sum()
-        balance.annual_kg += float(kg @ onto.selected[spread.pieces])
-        balance.outside_domain_kg += float(kg @ onto.outside[spread.pieces])
-        near = (np.diff(onto.by_cell.indptr)[spread.pieces] > 0) & (kg != 0)
-        on_pieces = sparse.csr_array(
-            (kg[near], (row[spread.zone[near]], np.arange(near.sum()))), (len(rows), near.sum())
-        )
-        on_cells = on_pieces @ onto.by_cell[spread.pieces[near]]
-        for field, number in rows.items():
-            maps[field] += on_cells[[number]]
+    codes, found_kg, placed = {key[:3] for key in wanted}, 0.0, []
+    for spread in inventory.spreads(field for field in inventory.fields if field[:3] in codes):
+        onto = remap(spread.proxy)
+        to_zones = sparse.hstack([spread.to_zones(weights) for weights in (None, onto.selected, onto.outside)], "csr")
+        to_slots, cells, starts = spread.to_grid(onto.by_cell)
+        maps: dict[tuple[Field, int], Any] = defaultdict(int)
+        for stored in spread.fields:
+            bands = None if stored.bottom_m is None else ((stored.bottom_m, stored.top_m, 1.0),)
+            kg = spread.kg(stored)
+            (whole_kg, selected_kg, outside_kg), slot_kg = (kg @ to_zones).reshape(3, -1), kg @ to_slots
+            for zone in np.flatnonzero(whole_kg).tolist():
+                if portions := _portions(stored, spread.zones[zone], wanted):
+                    field, scale = steps.of(make(portions[0], bands), stored.step), _scale(portions)
+                    found_kg += scale * whole_kg[zone]
+                    ledger.balances[field[:2]].annual_kg += scale * selected_kg[zone]
+                    ledger.balances[field[:2]].outside_domain_kg += scale * outside_kg[zone]
+                    maps[field, zone] += scale * slot_kg[starts[zone] : starts[zone + 1]]
+        placed += [(field, nonzero(cells[starts[n] : starts[n + 1]], kg)) for (field, n), kg in maps.items()]
     stored_kg = np.array([item.mass_kg for portions in wanted.values() for item in portions])
     if abs(found_kg - stored_kg.sum()) > DATABASE_TOLERANCE * abs(stored_kg).sum():
         raise MassBalanceError(f"{inventory.row.file} has {stored_kg.sum()!r} kg, but {found_kg!r} kg were remapped.")
-    return maps
+    return placed
 
 
 class _Steps:

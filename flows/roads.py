@@ -1,26 +1,24 @@
-"""A job's road links: their annual mass for the ledger, and their emitter."""
+"""A job's road links as emitters."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from emisbase.db.connection import Database
-from emisbase.db.link_emissions import read_link_emissions
 from emisbase.db.placement import Placement, link_shapes
-from emisbase.db.releases import Release
 from emisbase.etl.road.network import Links, read_links, road_datasets
+from emisbase.flows.link_masses import LinkMasses
 from emisbase.flows.plan import Plan
-from emisbase.models.arrays import Floats, Ints
 from emisbase.models.emissions import Emitter
 from emisbase.models.height import Band, layer_shares
 from emisbase.models.ledger import Ledger
-from emisbase.models.road.factors import RoadFactors, Term
+from emisbase.models.road.factors import Term
 from emisbase.models.road.folding import Folder
 from emisbase.models.road.network import Column
 from emisbase.models.road.sources import RoadSources
@@ -44,11 +42,12 @@ Routing = dict[Column, tuple[float, _Stream]]
 
 def road_emitters(db: Database, plan: Plan, placement: Placement, ledger: Ledger) -> tuple[list[Emitter], list[Any]]:
     """One emitter per dataset. For a format that takes links whole, also those links, which are its places."""
-    emitters: list[Emitter] = []
+    networks: list[tuple[Links, dict[str, Routing], sparse.csr_array]] = []
     whole_links: list[Any] = []
     weather, year = plan.timing.weather, int(str(plan.format.hours[0])[:4])
     for dataset in road_datasets(db, plan.release):
-        if not (routings := _routings(plan, [item for item in placement.on_links if item.dataset_id == dataset.id])):
+        portions = [item for item in placement.on_links if item.dataset_id == dataset.id]
+        if not (routings := _routings(plan, portions)):
             continue
         allowed = dataset.options.get("use_weather", True)
         use = {
@@ -69,11 +68,14 @@ def road_emitters(db: Database, plan: Plan, placement: Placement, ledger: Ledger
             )
             outside = selected - to_places.sum(axis=1)
             whole_links += _described(db, dataset.id, links.lines[reaching].tolist())
-        _book(ledger, _annual_kg(db, plan.release, dataset.id, routings)[1], [selected, to_places.sum(axis=1), outside])
+        shares = np.column_stack([selected, to_places.sum(axis=1), outside])
+        LinkMasses(db, plan.release, dataset.id, portions).book(shares, ledger)
         _report(plan, links, placement, use)
         if to_places.nnz:
-            emitters.append(_emitter(plan, links, routings, to_places))
-    return emitters, whole_links
+            networks.append((links, routings, to_places))
+    for *_, to_places in networks if plan.format.whole_links else ():
+        to_places.resize(to_places.shape[0], len(whole_links))
+    return [_emitter(plan, *network) for network in networks], whole_links
 
 
 def _routings(plan: Plan, portions: list[Any]) -> dict[str, Routing]:
@@ -97,13 +99,11 @@ def _routings(plan: Plan, portions: list[Any]) -> dict[str, Routing]:
     return dict(routings)
 
 
-def _split(stream: _Stream, vehicle: Vehicle, factors: RoadFactors) -> dict[_Stream, float]:
+@lru_cache(maxsize=4096)
+def _split(stream: _Stream, nox_shares: tuple[tuple[str, float], ...]) -> dict[_Stream, float]:
     """NOx goes by each vehicle's own NO2 share, and PM10 by its coarse share, so that few streams serve all."""
     if stream.speciation[0] == _BY_VEHICLE:
-        return {
-            stream._replace(speciation=(name, *stream.speciation[1:])): share
-            for name, share in factors.nox_shares(vehicle).items()
-        }
+        return {stream._replace(speciation=(name, *stream.speciation[1:])): share for name, share in nox_shares}
     return {
         stream._replace(coarse_share=0.0): 1 - stream.coarse_share,
         stream._replace(coarse_share=1.0): stream.coarse_share,
@@ -113,21 +113,20 @@ def _split(stream: _Stream, vehicle: Vehicle, factors: RoadFactors) -> dict[_Str
 def _emitter(plan: Plan, links: Links, routings: dict[str, Routing], to_places: sparse.csr_array) -> RoadSources:
     terms, numbers = links.network.terms, dict[tuple[object, ...], int]()
     tops_m = (1.0,) if plan.format.whole_links else plan.format.grid.layer_tops_m
+    traits = {vehicle: (vehicle.group, tuple(terms.factors.nox_shares(vehicle).items())) for vehicle in terms.vehicles}
     # Streams that come to the same species at the same heights are one account.
     account_of = {}
     for stream in {stream for routing in routings.values() for _, stream in routing.values()}:
-        for part in _split(stream, terms.vehicles[0], terms.factors):
+        for part in _split(stream, traits[terms.vehicles[0]][1]):
             if part.pollutant == "PM10" or not part.coarse_share:
                 account = plan.mechanism.account("F", part.pollutant, part.speciation, part.coarse_share)
                 account_of[part] = numbers.setdefault((account, part.bands), len(numbers))
 
     def outputs(routing: Routing, vehicle: Vehicle, term: Term) -> Iterator[tuple[int, float]]:
-        if routed := routing.get(Column(term.method, term.sector, vehicle.group, term.pollutant)):
-            yield from (
-                (account_of[part], routed[0] * share)
-                for part, share in _split(routed[1], vehicle, terms.factors).items()
-                if share
-            )
+        group, nox_shares = traits[vehicle]
+        if routed := routing.get(Column(term.method, term.sector, group, term.pollutant)):
+            parts = _split(routed[1], nox_shares).items()
+            yield from ((account_of[part], routed[0] * share) for part, share in parts if share)
 
     distinct = {frozenset(routing.items()): routing for routing in routings.values()}
     folders = {key: Folder(terms, partial(outputs, routing), len(numbers)) for key, routing in distinct.items()}
@@ -138,51 +137,6 @@ def _emitter(plan: Plan, links: Links, routings: dict[str, Routing], to_places: 
     return RoadSources(
         links.network, accounts, heights, [of_group[number] for number in links.group_of.tolist()], to_places
     )
-
-
-def _annual_kg(
-    db: Database, release: Release, dataset: int, routings: dict[str, Routing]
-) -> tuple[Ints, dict[str, Floats]]:
-    """The links' lines, and by pollutant the annual mass that a job takes of each."""
-    query = "SELECT site, lines, result.* FROM core.link_group JOIN core.road_result AS result ON id = road_result_id "
-    query += "WHERE release_id = %(release)s AND result.dataset_id = %(dataset)s"
-    groups = db.rows(query, dataset=dataset, **release.parameters)
-    (columns, kg), lines = (
-        read_link_emissions(db, groups[0]),
-        np.sort(np.concatenate([group.lines for group in groups])),
-    )
-    taken: dict[str, Floats] = defaultdict(lambda: np.zeros(len(lines)))
-    for group in groups:
-        routing, members = routings.get(group.site, {}), np.searchsorted(lines, group.lines)
-        for column, masses in zip(columns, kg[members].T, strict=True):
-            if column in routing:
-                taken[column.pollutant][members] += routing[column][0] * masses.astype(np.float64)
-    return lines, taken
-
-
-def _book(ledger: Ledger, annual_kg: dict[str, Floats], shares: Any) -> None:
-    """`shares` gives each link's selected share, and the parts of that on and off the grid."""
-    for pollutant, kg in annual_kg.items():
-        selected, on_grid, outside = kg @ np.column_stack(shares)
-        if selected:
-            balance = ledger.balances["F", pollutant]
-            balance.annual_kg += selected
-            balance.in_domain_kg += on_grid
-            balance.outside_domain_kg += outside
-
-
-def annual_link_maps(db: Database, plan: Plan, placement: Placement, ledger: Ledger) -> dict[tuple[str, str], Any]:
-    maps = defaultdict[tuple[str, str], Any](int)
-    for dataset in road_datasets(db, plan.release):
-        if routings := _routings(plan, [item for item in placement.on_links if item.dataset_id == dataset.id]):
-            lines, annual_kg = _annual_kg(db, plan.release, dataset.id, routings)
-            to_cells, selected, outside = link_shapes(
-                db, plan.release, plan.format.grid, plan.selection, dataset.id, lines, plan.journal
-            )
-            _book(ledger, annual_kg, [selected, to_cells.sum(axis=1), outside])
-            for pollutant, kg in annual_kg.items():
-                maps["F", pollutant] += sparse.csr_array(kg[None]) @ to_cells
-    return maps
 
 
 def _described(db: Database, dataset: int, lines: list[int]) -> list[Any]:

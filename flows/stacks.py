@@ -13,6 +13,7 @@ from emisbase.models import plume
 from emisbase.models.arrays import Floats, Hours
 from emisbase.models.emissions import Emitter
 from emisbase.models.errors import some
+from emisbase.models.matrices import selector
 from emisbase.models.rising import RisingSources
 from emisbase.models.weather import ZERO_C_IN_K
 
@@ -72,4 +73,5 @@ def rising(plan: Plan, from_stacks: Emitter, rows: Sequence[Any]) -> RisingSourc
             return plume.penetrating_extent_m(stacks, air, rise_m)
         return plume.plume_extent_m(stacks.height_m, rise_m)
 
-    return RisingSources(from_stacks, np.array([row.cell for row in rows]), plan.format.grid.layer_tops_m, extent)
+    grid = plan.format.grid
+    return RisingSources(from_stacks, selector([row.cell for row in rows], grid.cells), grid.layer_tops_m, extent)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import holidays
 import numpy as np
+from scipy import sparse
 
 from emisbase.models.arrays import Hours, Ints
 
@@ -37,11 +38,17 @@ class LocalYear:
     day: Ints
     slot: Ints
 
+    @cached_property
+    def quarters(self) -> sparse.csr_array:
+        """How many quarter-hours fall on each (day, hour of the week)."""
+        return sparse.csr_array((np.ones(len(self.day)), (self.day, self.slot)), (len(self.dates), 7 * 24))
+
 
 def hours_in_year(year: int) -> int:
     return (datetime(year + 1, 1, 1) - datetime(year, 1, 1)).days * 24
 
 
+@lru_cache(maxsize=512)
 def has_holidays(calendar: str) -> bool:
     country, _, subdivision = calendar.partition("-")
     known = holidays.list_supported_countries().get(country)

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy import sparse
 
-from emisbase.models.arrays import Floats, Hours, Ints
+from emisbase.models.arrays import Floats, Hours
 from emisbase.models.speciation import Factor
 
 
@@ -24,10 +25,14 @@ class Account:
 
 
 class Patch(NamedTuple):
-    """Amounts (mol or g per hour) in some cells of one layer. `cells` ascend, and `amounts` is (hour, cell)."""
+    """One species in one layer, not yet multiplied out: `series` is (hour, term) and `maps` is (term, place)."""
 
-    cells: Ints
-    amounts: Floats
+    series: Floats
+    maps: sparse.csr_array
+
+    def amounts(self) -> Floats:
+        """Mol or g per hour, as (hour, place)."""
+        return self.series @ self.maps
 
 
 Rates = Callable[[str, int], Patch | None]
@@ -78,14 +83,27 @@ def added(patches: Sequence[Patch | None]) -> Patch | None:
     present = [patch for patch in patches if patch is not None]
     if len(present) <= 1:
         return present[0] if present else None
-    used = np.zeros(max(patch.cells.max(initial=0) for patch in present) + 1, bool)
-    for patch in present:
-        used[patch.cells] = True
-    cells, position = np.flatnonzero(used), np.cumsum(used) - 1
-    amounts = np.zeros((len(cells), len(present[0].amounts)))
-    for patch in present:
-        amounts[position[patch.cells]] += patch.amounts.T
-    return Patch(cells, amounts.T)
+    return Patch(
+        np.hstack([patch.series for patch in present]), sparse.vstack([patch.maps for patch in present], "csr")
+    )
+
+
+class Yields:
+    """The moles or grams of a species that a kilogram of each account puts into a layer."""
+
+    def __init__(self, accounts: Sequence[Account], layer_shares: Floats) -> None:
+        self.layer_shares, self._per_kg = layer_shares, species_per_kg(accounts)
+
+    def rates(self, patch: Callable[[Floats], Patch | None]) -> Rates:
+        """`patch` is given those amounts, and only where there are any."""
+
+        def of(species: str, layer: int) -> Patch | None:
+            if species not in self._per_kg:
+                return None
+            per_kg = self._per_kg[species] * self.layer_shares[:, layer]
+            return patch(per_kg) if per_kg.any() else None
+
+        return of
 
 
 def species_per_kg(accounts: Sequence[Account]) -> dict[str, Floats]:

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
 
 from emisbase.models.arrays import Floats, Hours, Ints
-from emisbase.models.emissions import Account, Patch, Rates, species_per_kg
+from emisbase.models.emissions import Account, Patch, Rates, Yields
 from emisbase.models.temporal import TimePattern, hour_shares
 
 
 class ProfiledSources:
-    """One row per field: a map of annual mass (kg per cell) with one account, time pattern and set of layer shares."""
+    """Fields, each with one account, time pattern and set of layer shares. `rows` are their maps in `annual_kg`."""
 
     def __init__(
         self,
@@ -22,48 +21,39 @@ class ProfiledSources:
         patterns: Sequence[TimePattern],
         layer_shares: Floats,
         annual_kg: sparse.csr_array,
+        rows: Ints,
     ) -> None:
-        self.accounts = accounts
-        self._patterns = patterns
-        self._layer_shares = layer_shares
-        self._annual_kg = annual_kg
-        self._field_kg = annual_kg.sum(axis=1)
-        self._per_kg = species_per_kg(accounts)
-        self._footprint = lru_cache(maxsize=64)(self._cut_footprint)
+        self.accounts, self._yields = accounts, Yields(accounts, layer_shares)
+        self._annual_kg, self._rows = annual_kg, rows
+        numbers: dict[TimePattern, int] = {}
+        self._pattern_of = np.array([numbers.setdefault(pattern, len(numbers)) for pattern in patterns], np.int64)
+        self._patterns = list(numbers)
 
     def of_sector(self, sector: str) -> ProfiledSources:
-        rows = [row for row, account in enumerate(self.accounts) if account.sector == sector]
+        fields = [number for number, account in enumerate(self.accounts) if account.sector == sector]
         return ProfiledSources(
-            [self.accounts[row] for row in rows],
-            [self._patterns[row] for row in rows],
-            self._layer_shares[rows],
-            self._annual_kg[rows],
+            [self.accounts[number] for number in fields],
+            [self._patterns[number] for number in self._pattern_of[fields]],
+            self._yields.layer_shares[fields],
+            self._annual_kg,
+            self._rows[fields],
         )
 
     def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
-        shares = {pattern: hour_shares(pattern, hours, adjusted).sum() for pattern in set(self._patterns)}
-        return self._field_kg * np.array([shares[pattern] for pattern in self._patterns])
+        shares = np.array([hour_shares(pattern, hours, adjusted).sum() for pattern in self._patterns])
+        return self._annual_kg.sum(axis=1)[self._rows] * shares[self._pattern_of]
 
     def rates(self, hours: Hours, summed: bool = False) -> Rates:
-        shares = {pattern: hour_shares(pattern, hours) for pattern in set(self._patterns)}
-        if summed:
-            shares = {pattern: hourly.sum(keepdims=True) for pattern, hourly in shares.items()}
-        time = np.array([shares[pattern] for pattern in self._patterns])
+        time = np.column_stack([hour_shares(pattern, hours) for pattern in self._patterns])
+        time = time.sum(axis=0, keepdims=True) if summed else time
 
-        def patch(species: str, layer: int) -> Patch | None:
-            if species not in self._per_kg:
-                return None
-            per_kg = self._per_kg[species] * self._layer_shares[:, layer]
-            rows = np.flatnonzero(per_kg * self._field_kg)
-            if not len(rows):
-                return None
-            cells, annual_kg = self._footprint(rows.tobytes())
-            return Patch(cells, (annual_kg @ (time[rows] * per_kg[rows, None])).T)
+        def patch(per_kg: Floats) -> Patch:
+            fields = np.flatnonzero(per_kg)
+            maps = self._annual_kg[self._rows[fields]]
+            patterns, term = np.unique(self._pattern_of[fields], return_inverse=True)
+            if len(patterns) == len(fields):
+                return Patch(time[:, self._pattern_of[fields]] * per_kg[fields], maps)
+            # Fields that keep one time are added up once, and not in every hour.
+            return Patch(time[:, patterns], sparse.csr_array((per_kg[fields], (term, np.arange(len(term))))) @ maps)
 
-        return patch
-
-    def _cut_footprint(self, rows: bytes) -> tuple[Ints, sparse.csr_array]:
-        """The cells that some fields reach, and their mass as (cell, field). Many species and layers share one."""
-        by_cell = self._annual_kg[np.frombuffer(rows, np.intp)].T.tocsr()
-        cells = np.flatnonzero(np.diff(by_cell.indptr))
-        return cells, by_cell[cells]
+        return self._yields.rates(patch)

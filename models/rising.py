@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import sparse
 
-from emisbase.models.arrays import Floats, Hours, Ints
+from emisbase.models.arrays import Floats, Hours
 from emisbase.models.emissions import Account, Emitter, Patch, Rates
 
 
@@ -20,36 +20,37 @@ def plume_layer_shares(bottom_m: Floats, top_m: Floats, layer_tops_m: Sequence[f
 
 
 class RisingSources:
-    """`stacks` has one layer and a place per stack. `extent` gives the plumes' bottoms and tops as (hour, stack)."""
+    """`stacks` has one layer and a place per stack, and `to_cells` is (stack, cell).
+
+    `extent` gives the plumes' bottoms and tops as (hour, stack).
+    """
 
     def __init__(
         self,
         stacks: Emitter,
-        cells: Ints,
+        to_cells: sparse.csr_array,
         layer_tops_m: Sequence[float],
         extent: Callable[[Hours], tuple[Floats, Floats]],
     ) -> None:
-        self._stacks, self._stack_cells, self._layer_tops_m, self._extent = stacks, cells, layer_tops_m, extent
+        self._stacks, self._to_cells, self._layer_tops_m, self._extent = stacks, to_cells, layer_tops_m, extent
 
     @property
     def accounts(self) -> Sequence[Account]:
         return self._stacks.accounts
 
     def of_sector(self, sector: str) -> RisingSources:
-        return RisingSources(self._stacks.of_sector(sector), self._stack_cells, self._layer_tops_m, self._extent)
+        return RisingSources(self._stacks.of_sector(sector), self._to_cells, self._layer_tops_m, self._extent)
 
     def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
         return self._stacks.period_kg(hours, adjusted)
 
     def rates(self, hours: Hours, summed: bool = False) -> Rates:
         rates, shares = self._stacks.rates(hours), plume_layer_shares(*self._extent(hours), self._layer_tops_m)
-        cells, place = np.unique(self._stack_cells, return_inverse=True)
-        to_cells = sparse.csc_array((np.ones(len(place)), (place, np.arange(len(place)))))
 
         def patch(species: str, layer: int) -> Patch | None:
             if not shares[layer].any() or (emitted := rates(species, 0)) is None:
                 return None
-            amounts = (to_cells[:, emitted.cells] @ (emitted.amounts * shares[layer][:, emitted.cells]).T).T
-            return Patch(cells, amounts.sum(axis=0, keepdims=True) if summed else amounts)
+            amounts = emitted.amounts() * shares[layer]
+            return Patch(amounts.sum(axis=0, keepdims=True) if summed else amounts, self._to_cells)
 
         return patch

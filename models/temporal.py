@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from emisbase.models.arrays import Floats, Hours, Ints
 from emisbase.models.clock import QUARTERS_PER_HOUR, Clock, LocalYear, local_year
@@ -131,8 +131,7 @@ class YearShares:
     ) -> None:
         self.local, self.days = local, days
         self.hours = np.tile(hours, (HOURS_PER_WEEK // len(hours), 1))
-        quarters = sparse.csr_array((np.ones(len(local.day)), (local.day, local.slot)), (len(days), HOURS_PER_WEEK))
-        self._total = ((days if usual_days is None else usual_days) * (quarters @ self.hours)).sum(axis=0)
+        self._total = ((days if usual_days is None else usual_days) * (local.quarters @ self.hours)).sum(axis=0)
         self._factors = adjustment_factors(local.dates, adjustments)
 
     def at(self, hours_of_year: Ints, adjusted: bool = True) -> Floats:
@@ -146,6 +145,7 @@ class YearShares:
         return total / self._total
 
 
+@lru_cache(maxsize=2048)
 def fixed_year(pattern: TimePattern, year: int) -> YearShares:
     """For a pattern that is the same everywhere."""
     local = local_year(pattern.clock, year, pattern.standard_time)

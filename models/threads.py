@@ -24,3 +24,7 @@ def in_order(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+
+
+def for_each(function: Callable[[T], object], items: Iterable[T]) -> None:
+    deque(in_order(function, items), maxlen=0)

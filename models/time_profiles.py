@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,7 @@ class TimeProfile:
     role: str
     variants: Sequence[Variant]
     standard_time: bool = False
+    _weights: dict[str | None, Weights] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def by_area(self) -> bool:
@@ -50,8 +51,10 @@ class TimeProfile:
 
     def weights(self, area: str | None) -> Weights:
         """An hour profile that differs by weekday gives the 168 hours of a week."""
-        days = [self.weights_on(area, weekday) or () for weekday in EVERY_DAY]
-        return days[0] if len(set(days)) == 1 else sum(days, ())
+        if area not in self._weights:
+            days = [self.weights_on(area, weekday) or () for weekday in EVERY_DAY]
+            self._weights[area] = days[0] if len(set(days)) == 1 else sum(days, ())
+        return self._weights[area]
 
 
 def mean_profile(members: Sequence[TimeProfile]) -> TimeProfile:

@@ -76,8 +76,8 @@ def test_a_variable_per_sector(flat, compress):
 
 def test_a_file_that_lost_mass_is_not_kept(flat, monkeypatch):
     flat.run()
-    before, scaled = (flat.folder / "out/a.nc").read_bytes(), Field.scaled
-    monkeypatch.setattr(Field, "scaled", lambda field, patch: scaled(field, patch) * np.float32(0.99999))
+    before, values = (flat.folder / "out/a.nc").read_bytes(), Field.values
+    monkeypatch.setattr(Field, "values", lambda field, patch: (block * 0.99999 for block in values(field, patch)))
     assert "so it was not kept" in flat.command("run", status=1)
     assert [path.read_bytes() for path in (flat.folder / "out").iterdir()] == [before]
     assert len(flat.query("SELECT * FROM core.run")) == 1

@@ -124,8 +124,9 @@ def test_the_folded_table_equals_the_plain_equations(street, mode):
                 )
             plain[..., outputs[term.method, term.pollutant]] += kg * (now.dryness if "resus" in term.method else 1)
     folder = Folder(book, lambda _, term: [(outputs[term.method, term.pollutant], 1)], len(outputs))
-    np.testing.assert_allclose(folder.each_step("hermes_f003", Road(mode), class_shares, now), plain, rtol=1e-3)
-    summed = sum(folder.all_steps("hermes_f003", Road(mode), class_shares, now, cold) for cold in (False, True))
+    tables = [folder.fold(["hermes_f003"], Road(mode), cold)[0] for cold in (False, True)]
+    np.testing.assert_allclose(sum(table.each_step(class_shares, now) for table in tables), plain, rtol=1e-3)
+    summed = sum(table.all_steps(class_shares, now) for table in tables)
     np.testing.assert_allclose(summed, plain.sum(axis=1), rtol=1e-3)
 
 

@@ -12,7 +12,7 @@ from sqlalchemy.sql.schema import SchemaItem
 metadata = sa.MetaData()
 
 TEXT, INT, BIGINT, FLOAT, BOOL = sa.Text, sa.Integer, sa.BigInteger, sa.Double, sa.Boolean
-JSON, TIME = postgresql.JSONB, sa.DateTime(timezone=True)
+JSON, TIME, BYTES = postgresql.JSONB, sa.DateTime(timezone=True), sa.LargeBinary
 TEXTS, INTS, FLOATS = postgresql.ARRAY(TEXT), postgresql.ARRAY(INT), postgresql.ARRAY(FLOAT)
 REALS = postgresql.ARRAY(sa.REAL)
 

@@ -3,10 +3,10 @@
 import sqlalchemy as sa
 
 from emisbase.db.tables.base import (
+    BYTES,
     FLOAT,
     FLOATS,
     INT,
-    INTS,
     TEXT,
     TEXTS,
     column,
@@ -28,8 +28,9 @@ def _field() -> list[sa.Column[object]]:
         column("step", INT, "Month or day of the year, from 1; null for the whole year", null=True),
         column("bottom_m", FLOAT, "Lowest height of emission; null to follow the vertical profile", null=True),
         column("top_m", FLOAT, "Highest height of emission", null=True),
-        column("cells", INTS, "Rising cell numbers, row * columns + column, with row 0 in the south"),
-        column("amounts", FLOATS, "Kilograms in each of those cells, or the map's values"),
+        # Packed, as PostgreSQL passes an array's elements one by one, which is ten times slower.
+        column("cells", BYTES, "Rising cell numbers, row * columns + column from the south-west, each as int4send"),
+        column("amounts", BYTES, "Kilograms in each of those cells, or the map's values, each as float8send"),
     ]
 
 

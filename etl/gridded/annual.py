@@ -78,11 +78,12 @@ def _defaults(kind: str, _sector: str, category: str | None, pollutant: str) -> 
 
 def _by_zone(inventory: Inventory) -> dict[tuple[Any, ...], float]:
     masses: dict[tuple[Any, ...], float] = defaultdict(float)
-    for field in inventory.fields:
-        spread = inventory.spread(field)
-        kg = np.bincount(spread.zone, spread.kg)
-        for number in np.unique(spread.zone).tolist():
-            masses[field.sector, field.category, field.pollutant, spread.zones[number]] += kg[number]
+    for spread in inventory.spreads(inventory.fields):
+        to_zones = spread.to_zones()
+        for field in spread.fields:
+            kg = spread.kg(field) @ to_zones
+            for number in np.flatnonzero(kg).tolist():
+                masses[field.sector, field.category, field.pollutant, spread.zones[number]] += kg[number]
     return masses
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from emisbase.models.errors import BadValue
 from emisbase.models.grid import Grid
 from emisbase.models.journal import Journal
 from emisbase.models.lattice import Box, Lattice, in_box
+from emisbase.models.matrices import selector, used_columns
 from emisbase.models.timezones import country_of_zone, first_zone_of, zone_at
 
 _DATASETS = (
@@ -47,12 +49,34 @@ class Zone(NamedTuple):
 
 
 class Spread(NamedTuple):
-    """A field on pieces: their positions, the mass on each, and its place in `zones`."""
+    """Fields that are shared alike. `shares` is (cell, piece) for their `cells` and `pieces`, each in one `zone`."""
 
+    fields: list[Field]
+    proxy: str | None
+    cells: Ints
     pieces: Ints
-    kg: Floats
+    shares: sparse.csr_array
     zone: Ints
     zones: list[Zone]
+
+    def kg(self, field: Field) -> Floats:
+        if len(field.cells) == len(self.cells):
+            return field.amounts
+        kg = np.zeros(len(self.cells))
+        kg[np.searchsorted(self.cells, field.cells)] = field.amounts
+        return kg
+
+    def to_zones(self, weights: Floats | None = None) -> sparse.csr_array:
+        """(cell, zone). `weights` are by piece of the whole inventory."""
+        return self.shares @ selector(self.zone, len(self.zones), None if weights is None else weights[self.pieces])
+
+    def to_grid(self, by_cell: sparse.csr_array) -> tuple[sparse.csr_array, Ints, Ints]:
+        """(cell, slot), each slot's grid cell, and where each zone's slots start. A slot is a zone in a grid cell."""
+        by_cell, width = by_cell[self.pieces], by_cell.shape[1]
+        keys = np.repeat(self.zone, np.diff(by_cell.indptr)) * width + by_cell.indices
+        slots, slot = np.unique(keys, return_inverse=True)
+        to_slots = sparse.csr_array((by_cell.data, slot, by_cell.indptr), (len(self.pieces), len(slots)))
+        return self.shares @ to_slots, slots % width, np.searchsorted(slots, width * np.arange(len(self.zones) + 1))
 
 
 class Remap(NamedTuple):
@@ -84,11 +108,7 @@ class Inventory:
         for other in others if row.kind == "gridded" else ():
             if other.kind == "gridded" and other.options.get("priority", 0) > priority:
                 self._better.setdefault(lattice_of(other).box, []).append(other.dataset_id)
-        used = np.zeros(self.lattice.size, bool)
-        for field in self.fields:
-            used[field.cells] = True
-        self.cells, finer = np.flatnonzero(used), self.lattice.refined(self._better)
-        self._position = np.cumsum(used, dtype=np.int32) - 1
+        self.cells, finer = self._cells_of(self.fields), self.lattice.refined(self._better)
         self._split = split_cells(db, release, finer)
         self.pieces = read_pieces(db, self._split["split"], self.lattice, finer, self.cells)
         self._proxy_amounts = lru_cache(maxsize=None)(self._read_proxy_amounts)
@@ -120,19 +140,29 @@ class Inventory:
                 zones.append(Zone(part.id, part.timezone, part.country, False, covered_by))
         return place, zones
 
-    def proxy_of(self, sector: str) -> str | None:
+    def _proxy_of(self, sector: str) -> str | None:
         stated = self.row.options.get("proxy")
         if not isinstance(stated, dict):
             return stated and stated.lower()
         by_code = {None if key == "other" else sector_tree().code(key): name.lower() for key, name in stated.items()}
         return next((by_code[code] for code in (*sector_tree().lineage(sector), None) if code in by_code), None)
 
-    def spread(self, field: Field) -> Spread:
-        shares, zones = self.sharing(field)
-        taken = shares[self._position[field.cells]]
-        kg = taken.data * np.repeat(field.amounts, np.diff(taken.indptr))
-        pieces = taken.indices[kg != 0].astype(np.int64)
-        return Spread(pieces, kg[kg != 0], self.place[pieces], zones)
+    def _cells_of(self, fields: list[Field]) -> Ints:
+        used = np.zeros(self.lattice.size, bool)
+        for field in fields:
+            used[field.cells] = True
+        return np.flatnonzero(used)
+
+    def spreads(self, fields: Iterable[Field]) -> Iterator[Spread]:
+        alike = defaultdict(list)
+        for field in fields:
+            alike[self._manner(field)].append(field)
+        for (country, to_land, proxy), group in alike.items():
+            (shares, zones), cells = self._sharing(country, to_land, proxy), self._cells_of(group)
+            shares = shares[np.searchsorted(self.cells, cells)]
+            shares.eliminate_zeros()
+            pieces = used_columns(shares)
+            yield Spread(group, proxy, cells, pieces, shares[:, pieces], self.place[pieces], zones)
 
     @property
     def place(self) -> Ints:
@@ -140,9 +170,12 @@ class Inventory:
 
     def sharing(self, field: Field) -> tuple[sparse.csr_array, list[Zone]]:
         """The shares (cell, piece) of a field's mass, and the zone that each `place` is for it."""
+        return self._sharing(*self._manner(field))
+
+    def _manner(self, field: Field) -> tuple[str | None, bool, str | None]:
         sector = field.sector or ""
         to_land = self.row.options.get("coast") == "land" and sector_tree().lineage(sector)[-1] not in _NOT_ON_LAND
-        return self._sharing(field.country, to_land, self.proxy_of(sector))
+        return field.country, to_land, self._proxy_of(sector)
 
     def _share(self, country: str | None, to_land: bool, proxy: str | None) -> tuple[sparse.csr_array, list[Zone]]:
         place, zones = self._places

@@ -131,7 +131,7 @@ def default_profiles(column: Column, energy: str) -> dict[str, list[str]]:
 
 
 def _add_estimates(db: Database, release: Release, links: Links, result: Any) -> None:
-    columns, kg = read_link_emissions(db, result)
+    columns, kg = read_link_emissions(db, result, links.lines)
     energy = {vehicle.group: vehicle.energy for vehicle in links.network.terms.vehicles}
     sites = {group.site: group for group in links.groups}
     site_of = np.array([list(sites).index(group.site) for group in links.groups])[links.group_of]

@@ -23,7 +23,7 @@ def road_rules(release: Release) -> list[dict[str, Any]]:
 
 
 def changed(
-    db: Database, release: Release, dataset: int, speed: Floats, fleets: tuple[str, ...]
+    db: Database, release: Release, dataset: int, speed: Floats, fleets: list[str]
 ) -> tuple[Floats, tuple[str, ...], set[int]]:
     """The links' speeds and fleets, and the numbers of the rules that changed any."""
     rules, names, used = road_rules(release), np.array(fleets, object), set()

@@ -18,6 +18,7 @@ from emisbase.models.road.equations import HotCurve
 from emisbase.models.road.factors import TABLES, HotRow, RoadFactors, scaling_rows
 from emisbase.models.road.folding import Fleet, TermBook
 from emisbase.models.road.vehicles import ELECTRIC, STANDARDS, Vehicle
+from emisbase.sql import script
 
 # Where a fleet names no technology, the first of these that the table has.
 _USUAL_TECHNOLOGIES = ("", "PFI", "SCR", "DPF", "DPF+SCR")
@@ -44,7 +45,7 @@ def term_book(
 ) -> TermBook:
     """`reached` are the lowest and the highest speed on the links."""
     hot = _hot_rows(db, release)
-    fleets = _fleets(_of_release(db, release, "SELECT * FROM input.fleet_share"), names, hot, journal)
+    fleets = _fleets(db.rows(script("road/fleet_shares"), **release.parameters), names, hot, journal)
     rows, problems = _of_release(db, release, "SELECT * FROM input.road_scaling"), Problems()
     scaling = [{name: str(value) for name, value in row._asdict().items()} for row in rows]
     vehicles = {vehicle for fleet in fleets.values() for vehicle in fleet}
@@ -73,8 +74,8 @@ def _hot_rows(db: Database, release: Release) -> dict[Codes, dict[str, list[HotR
 
 
 def _fleets(rows: list[Any], names: Collection[str], hot: Collection[Codes], journal: Journal) -> dict[str, Fleet]:
-    known = {row.fleet.lower(): row.dataset_id for row in rows}
-    for name in (name for name in names if name.lower() not in known):
+    known = {fleet.lower(): row.dataset_id for row in rows for fleet in row.fleets}
+    for name in (name for name in set(names) if name.lower() not in known):
         raise BadValue(
             f"there is no fleet '{name}'", did_you_mean(name, known) + " Define it in an input of kind fleets."
         )
@@ -84,13 +85,15 @@ def _fleets(rows: list[Any], names: Collection[str], hot: Collection[Codes], jou
     shares: dict[str, dict[Vehicle, float]] = {name.lower(): defaultdict(float) for name in names}
     problems, stand_ins = Problems(), set()
     for row in rows:
-        if (fleet := row.fleet.lower()) in shares and row.dataset_id == known[fleet]:
+        listed = zip(map(str.lower, row.fleets), row.shares, strict=True)
+        if taken := [(fleet, share) for fleet, share in listed if fleet in shares and known[fleet] == row.dataset_id]:
             with problems.collecting(row.file, row.line):
                 written = Vehicle(
                     row.category, row.fuel, row.segment, row.euro, row.technology, row.mileage_km, row.own_group
                 )
                 vehicle = written if row.fuel == ELECTRIC else _tabled(written, families)
-                shares[fleet][vehicle] += row.share
+                for fleet, share in taken:
+                    shares[fleet][vehicle] += share
                 if vehicle.euro.lower() != written.euro.lower():
                     stand_ins.add(f"{written} (as {vehicle.euro})")
     problems.raise_if_any()
@@ -98,7 +101,7 @@ def _fleets(rows: list[Any], names: Collection[str], hot: Collection[Codes], jou
         journal.warn(
             f"These vehicles have no factors and take those of the nearest standard: {some(sorted(stand_ins))}."
         )
-    return {name: _within_classes(shares[name.lower()]) for name in sorted(names)}
+    return {name: shares[name.lower()] for name in sorted(names)}
 
 
 def _tabled(vehicle: Vehicle, families: Mapping[Codes, list[Codes]]) -> Vehicle:
@@ -120,10 +123,3 @@ def _tabled(vehicle: Vehicle, families: Mapping[Codes, list[Codes]]) -> Vehicle:
         if technology in by_technology:
             return Vehicle._make((*by_technology[technology], *vehicle[5:]))
     raise BadValue(f"there are no factors for the vehicle '{vehicle}'", did_you_mean(vehicle.technology, by_technology))
-
-
-def _within_classes(fleet: Fleet) -> Fleet:
-    totals: dict[int, float] = defaultdict(float)
-    for vehicle, share in fleet.items():
-        totals[vehicle.vehicle_class] += share
-    return {vehicle: share / totals[vehicle.vehicle_class] for vehicle, share in fleet.items()}

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from emisbase.db.connection import Database
+from emisbase.db.pg_arrays import DOUBLE, INT, from_binary
 from emisbase.db.profiles import ProfileSet
 from emisbase.db.releases import Release
 from emisbase.etl.bottom_up_settings import RoadSettings
@@ -25,6 +27,7 @@ from emisbase.models.road.vehicles import CLASSES
 from emisbase.models.temporal import HOURS_PER_WEEK
 from emisbase.models.time_profiles import EVERY_DAY, TimeProfile, Variant
 from emisbase.models.weather import Series
+from emisbase.sql import script
 
 # The steps of the guidebook's table.
 _SLOPE_STEP, _LOAD_STEP = 0.02, 0.5
@@ -60,13 +63,10 @@ def read_links(
 ) -> Links:
     """`use` says whether temperature and rain are to come from the weather. `year` is that of the hours to come."""
     settings = RoadSettings.model_validate({**dataset.options, "path": dataset.file})
-    rows = db.rows(
-        "SELECT line, length_km * aadt, speed_kmh, heavy_share, moped_share, motorcycle_share, lon, lat, slope, load, "
-        "mode, fleet, speed_profile FROM input.road_link WHERE dataset_id = %(dataset)s ORDER BY line",
-        dataset=dataset.id,
-    )
-    *numbers, modes, fleets, speed_names = zip(*rows, strict=True)
-    lines, daily_km, speed, heavy, mopeds, motorcycles, lon, lat, slope, load = map(np.array, numbers)
+    stored = db.connection.execute(script("road/links"), {"dataset": dataset.id}, binary=True).fetchone() or ()
+    modes, fleets, speed_names = stored[:3]
+    lines = from_binary(stored[3], INT).astype(np.int64)
+    daily_km, speed, heavy, mopeds, motorcycles, lon, lat, slope, load = (from_binary(n, DOUBLE) for n in stored[4:])
     speed, fleets, rules_used = changed(db, release, dataset.id, speed, fleets)
     class_shares = np.column_stack([np.maximum(1 - heavy - mopeds - motorcycles, 0), heavy, mopeds, motorcycles])
     profile_of, speed_factors = _speed_profiles(db, release, speed_names)
@@ -98,7 +98,7 @@ def read_links(
         for pattern, links in joined.items()
     ]
     slope, load = (np.round(values / step) * step for values, step in ((slope, _SLOPE_STEP), (load, _LOAD_STEP)))
-    roads = list(map(Road, modes, slope.tolist(), load.tolist()))
+    roads = list(map(cache(Road), modes, slope.tolist(), load.tolist()))
     temperature = _temperature(settings, timing, lon, lat, year, use["temperature"])
     dryness = (
         _dryness(settings, timing, lon, lat, year) if use["rain"] and "resuspension" in settings.processes else None
@@ -151,7 +151,7 @@ def _dryness(settings: RoadSettings, timing: Timing, lon: Floats, lat: Floats, y
     return dryness
 
 
-def _speed_profiles(db: Database, release: Release, names: tuple[str | None, ...]) -> tuple[Ints, Floats]:
+def _speed_profiles(db: Database, release: Release, names: list[str | None]) -> tuple[Ints, Floats]:
     """Each link's profile, and the profiles' factors for the hours of a week."""
     variants = defaultdict(list)
     query = "SELECT * FROM core.profile JOIN input.time_profile USING (dataset_id, role, name)"

@@ -40,6 +40,7 @@ class Weather:
         }
         self._streams: dict[str, list[Stream]] = defaultdict(list)
         self._valid: dict[Stream, Any] = {}
+        self._found: dict[int, tuple[Floats, Ints]] = {}
         self._years = sorted(
             {int(str(np.datetime64(hour, "h"))[:4]) for entry in entries for hour in entry.hours[::24]}
         )
@@ -177,17 +178,13 @@ class Weather:
 
     def _nearest(self, streams: list[Stream], gaps: dict[Stream, Ints], lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
         """For each position, the finest grid that it lies on, or else the nearest valid point within reach."""
-        from scipy.spatial import KDTree
-
-        from emisbase.etl.weather.netcdf_files import nearest, unit_vectors
-
         distance_km, point = np.full((len(streams), len(lon)), np.inf), np.zeros((len(streams), len(lon)), np.int64)
         for number, stream in enumerate(streams):
             if stream not in self._valid:
                 self._valid[stream] = stream.valid_points()
             points, *place = (part[~np.isin(self._valid[stream][0], gaps[stream])] for part in self._valid[stream])
             if len(points):
-                km, index = nearest(KDTree(unit_vectors(*place)), lon, lat)
+                km, index = self._search(*place, lon, lat)
                 distance_km[number], point[number] = np.where(km <= stream.reach_km, km, np.inf), points[index]
         on_grid = distance_km <= 0.75 * np.array([[stream.spacing_km] for stream in streams])
         chosen, variable = (
@@ -203,3 +200,13 @@ class Weather:
         if not on_grid.any(axis=0).all():
             self._journal.note(f"Sources on the coast or beyond the weather's edge take the nearest valid {variable}.")
         return chosen, point[chosen, np.arange(len(lon))]
+
+    def _search(self, *positions: Floats) -> tuple[Floats, Ints]:
+        """From a grid's longitudes and latitudes and those of places. Every variable and day asks the same again."""
+        from scipy.spatial import KDTree
+
+        from emisbase.etl.weather.netcdf_files import nearest, unit_vectors
+
+        if (key := hash(tuple(values.tobytes() for values in positions))) not in self._found:
+            self._found[key] = nearest(KDTree(unit_vectors(*positions[:2])), *positions[2:])
+        return self._found[key]

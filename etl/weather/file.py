@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +28,7 @@ class WeatherFile:
         self._data, self._settings = open_netcdf(path), settings
         self.layout = "mcip" if "TFLAG" in self._data else "wrf" if "Times" in self._data else "cf"
         self._corners = self.layout == "mcip" and bool({"UWIND", "UWINDC"} & set(self._data))
-        self._time, stamps = self._stamps()
-        self.stamps: Hours = (stamps + np.timedelta64(30, "m")).astype("M8[h]")
-        if (np.diff(self.stamps).astype(int) <= 0).any():
-            raise BadValue("its times do not rise by an hour or more", "Give hourly or coarser steps, in order.")
+        self._time, self._decode_times = self._time_axis()
         self._y: Any
         self._x: Any
         (self._y, self._x), self.lon, self.lat = (
@@ -43,20 +42,31 @@ class WeatherFile:
     def __exit__(self, *_: object) -> None:
         self._data.close()
 
-    def _stamps(self) -> tuple[Any, Any]:
-        if self.layout == "wrf":
-            texts = [bytes(text).decode().replace("_", "T") for text in self._data["Times"].to_numpy()]
-            return "Time", np.array(texts, "M8[s]")
-        if self.layout == "mcip":
-            date, time = self._data["TFLAG"].to_numpy()[:, 0].T
-            seconds = 86400 * (date % 1000 - 1) + 3600 * (time // 10000) + 60 * (time // 100 % 100)
-            return "TSTEP", (date // 1000 - 1970).astype("M8[Y]").astype("M8[s]") + seconds
+    @cached_property
+    def stamps(self) -> Hours:
+        stamps = (self._decode_times() + np.timedelta64(30, "m")).astype("M8[h]")
+        if (np.diff(stamps).astype(int) <= 0).any():
+            raise BadValue("its times do not rise by an hour or more", "Give hourly or coarser steps, in order.")
+        return stamps
+
+    def _wrf_times(self) -> Hours:
+        return np.array([bytes(text).decode().replace("_", "T") for text in self._data["Times"].to_numpy()], "M8[s]")
+
+    def _mcip_times(self) -> Hours:
+        date, time = self._data["TFLAG"].to_numpy()[:, 0].T
+        seconds = 86400 * (date % 1000 - 1) + 3600 * (time // 10000) + 60 * (time // 100 % 100)
+        return (date // 1000 - 1970).astype("M8[Y]").astype("M8[s]") + seconds
+
+    def _time_axis(self) -> tuple[Any, Callable[[], Hours]]:
+        """The dimension's name, and what decodes it. That is slow, and only a load needs it."""
+        if self.layout != "cf":
+            return ("Time", self._wrf_times) if self.layout == "wrf" else ("TSTEP", self._mcip_times)
         name = next((name for name in _TIME_NAMES if name in self._data.variables), None)
         if name is None:
             raise BadValue("the file has no time coordinate", "Name it 'time'.")
         if not self._data[name].dims:
             self._data = self._data.expand_dims(name)
-        return self._data[name].dims[0], decoded_times(self._data[name])
+        return self._data[name].dims[0], partial(decoded_times, self._data[name])
 
     def _mcip_positions(self) -> tuple[tuple[str, str], Floats, Floats]:
         header = dict(self._data.attrs)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from emisbase.models.arrays import Floats, Hours, Ints
-from emisbase.models.emissions import Account, Patch, Rates, species_per_kg
+from emisbase.models.emissions import Account, Patch, Rates, Yields, added
 
 
 class Day(NamedTuple):
@@ -66,31 +66,23 @@ class NaturalSources:
         accounts: Sequence[Account],
         layer_shares: Floats,
     ) -> None:
-        self._model, self._outputs, self.accounts, self._layer_shares = model, outputs, accounts, layer_shares
-        self._per_kg = species_per_kg(accounts)
-        self._cells = np.unique(np.concatenate([np.zeros(0, np.int64), *(matrix.indices for _, matrix in outputs)]))
+        self._model, self._outputs = model, outputs
+        self.accounts, self._yields = accounts, Yields(accounts, layer_shares)
 
     def of_sector(self, sector: str) -> NaturalSources:
         rows = [row for row, account in enumerate(self.accounts) if account.sector == sector]
         outputs, accounts = [self._outputs[row] for row in rows], [self.accounts[row] for row in rows]
-        return NaturalSources(self._model, outputs, accounts, self._layer_shares[rows])
-
-    def _on_grid(self, hours: Hours, summed: bool) -> Floats:
-        kg = self._model.kg(hours, summed)
-        return np.array([(kg[category] @ matrix)[:, self._cells] for category, matrix in self._outputs])
+        return NaturalSources(self._model, outputs, accounts, self._yields.layer_shares[rows])
 
     def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
-        return self._on_grid(hours, True).sum(axis=(1, 2)) if self.accounts else np.zeros(0)
+        kg = self._model.kg(hours, summed=True) if self.accounts else {}
+        return np.array([(kg[category] @ to_grid).sum() for category, to_grid in self._outputs])
 
     def rates(self, hours: Hours, summed: bool = False) -> Rates:
-        kg = self._on_grid(hours, summed)
+        kg = self._model.kg(hours, summed)
 
-        def patch(species: str, layer: int) -> Patch | None:
-            if (
-                species not in self._per_kg
-                or not (per_kg := self._per_kg[species] * self._layer_shares[:, layer]).any()
-            ):
-                return None
-            return Patch(self._cells, np.tensordot(per_kg, kg, 1))
+        def patch(per_kg: Floats) -> Patch | None:
+            each = zip(self._outputs, per_kg, strict=True)
+            return added([Patch(kg[category] * amount, to_grid) for (category, to_grid), amount in each if amount])
 
-        return patch
+        return self._yields.rates(patch)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +23,7 @@ _JUMPS = np.array([40 - 1e-9, 90 + 1e-9, 95 + 1e-9])
 SPEEDS = np.unique(np.concatenate([np.geomspace(1, 140, 250), _BENDS, _JUMPS]).round(10))
 
 Fleet = Mapping[Vehicle, float]
-"""Shares that add up to 1 within each vehicle class."""
+"""Shares on any scale within each vehicle class."""
 
 Outputs = Callable[[Vehicle, Term], Iterable[tuple[int, float]]]
 """The outputs that a term adds to, each with a weight."""
@@ -40,14 +42,22 @@ class Conditions(NamedTuple):
     dryness: Floats | None = None
 
 
-class _Table(NamedTuple):
-    """`kg_km` is (class x speed, column). Columns are ordered by their modifier, and each goes to one output."""
+class _Layout(NamedTuple):
+    """The columns of a table. They are ordered by their modifier, whose first are at `starts`."""
 
     classes: Ints
-    kg_km: Floats
     modifiers: list[_Modifier]
-    modifier_of: Ints
+    starts: Ints
     to_outputs: Floats
+
+
+class _Sum(NamedTuple):
+    """The terms that add up to one class's column, with their vehicles and weights."""
+
+    place: tuple[int, int]
+    terms: Ints
+    vehicles: Ints
+    weights: Floats
 
 
 class Folder:
@@ -55,109 +65,93 @@ class Folder:
 
     def __init__(self, terms: TermBook, outputs: Outputs, output_count: int) -> None:
         self._terms, self._outputs, self._count = terms, outputs, output_count
-        self._knots = len(terms.speeds)
-        self._projection = lru_cache(maxsize=None)(self._project)
-        self._table = lru_cache(maxsize=1500)(self._fold)
+        self._routes: dict[tuple[int, str, str, str], list[tuple[int, float]]] = {}
+        self._projection = cache(self._project)
 
-    def _project(self, road: Road, cold: bool) -> tuple[Floats, sparse.coo_array, Ints, list[tuple[_Modifier, int]]]:
-        """All terms by speed, their weights in each column, their vehicles, and each column's modifier and output."""
-        listed = [(number, term) for number, term in self._terms.on(road) if (term.method == COLD) == cold]
-        columns: dict[tuple[_Modifier, int], int] = {}
-        entries = [
-            (
-                weight,
-                row,
-                columns.setdefault(
-                    (term.bands or (term.method if term.method == RESUSPENSION else None), output), len(columns)
-                ),
-            )
-            for row, (number, term) in enumerate(listed)
-            for output, weight in self._outputs(self._terms.vehicles[number], term)
-            if weight
-        ]
-        weights, rows, cols = np.array(entries).reshape(-1, 3).T
-        kg_km = np.reshape([term.g_km for _, term in listed], (-1, self._knots)) / 1000
-        matrix = sparse.coo_array((weights, (rows.astype(int), cols.astype(int))), (len(listed), len(columns)))
-        return kg_km, matrix, np.array([number for number, _ in listed], np.int64), list(columns)
+    def _route(self, vehicle: int, term: Term) -> list[tuple[int, float]]:
+        if (key := (vehicle, term.method, term.sector, term.pollutant)) not in self._routes:
+            self._routes[key] = [item for item in self._outputs(self._terms.vehicles[vehicle], term) if item[1]]
+        return self._routes[key]
 
-    def _fold(self, fleet: str, road: Road, cold: bool) -> _Table:
-        kg_km, matrix, vehicle, columns = self._projection(road, cold)
-        owner = vehicle[matrix.row]
-        weights = matrix.data * self._terms.shares[fleet][owner]
-        classes, place = np.unique(self._terms.classes[owner], return_inverse=True)
-        by_class = sparse.csr_array(
-            (weights, (place * len(columns) + matrix.col, matrix.row)), (len(classes) * len(columns), len(kg_km))
-        )
-        by_class.eliminate_zeros()
-        table = (by_class @ kg_km).reshape(len(classes), len(columns), self._knots)
-        used = np.flatnonzero(table.any(axis=(0, 2)))
-        numbers: dict[_Modifier, int] = {}
-        modifier_of = np.array([numbers.setdefault(columns[index][0], len(numbers)) for index in used], np.int64)
-        order = np.argsort(modifier_of, kind="stable")
-        used = used[order]
-        return _Table(
-            classes,
-            np.ascontiguousarray(table[:, used].transpose(0, 2, 1)).reshape(len(classes) * self._knots, len(used)),
-            list(numbers),
-            modifier_of[order],
-            np.eye(self._count)[[columns[index][1] for index in used]],
-        )
+    def _project(self, road: Road, cold: bool) -> tuple[_Layout, list[_Sum]]:
+        entries: dict[_Modifier, dict[int, list[tuple[int, int, float]]]] = defaultdict(lambda: defaultdict(list))
+        for row, (vehicle, term) in enumerate(self._terms.on(road)):
+            if (term.method == COLD) == cold:
+                for output, weight in self._route(vehicle, term):
+                    modifier = term.bands or (term.method if term.method == RESUSPENSION else None)
+                    entries[modifier][output].append((row, vehicle, weight))
+        sums, classes = [], dict[int, int]()
+        for column, listed in enumerate(listed for by_output in entries.values() for listed in by_output.values()):
+            rows, vehicles, weights = map(np.array, zip(*listed, strict=True))
+            for number in np.unique(of_class := self._terms.classes[vehicles]).tolist():
+                chosen, place = of_class == number, (classes.setdefault(number, len(classes)), column)
+                sums.append(_Sum(place, rows[chosen], vehicles[chosen], weights[chosen]))
+        to_outputs = np.eye(self._count, dtype=np.float32)[[output for each in entries.values() for output in each]]
+        starts = np.cumsum([0, *map(len, entries.values())])
+        return _Layout(np.array(list(classes), np.int64), list(entries), starts, to_outputs), sums
 
-    def _modifiers(self, table: _Table, conditions: Conditions) -> list[Floats | float]:
-        if conditions.temperature is None or not table.modifiers or not isinstance(table.modifiers[0], tuple):
-            return [
-                1.0 if item is None or conditions.dryness is None else conditions.dryness for item in table.modifiers
-            ]
-        cold = cold_distance_share(self._terms.factors.trip_km, conditions.temperature)
-        each = (bands for bands in table.modifiers if isinstance(bands, tuple))
-        return [np.multiply(cold, cold_excess(bands, conditions.speed, conditions.temperature)) for bands in each]
+    def fold(self, fleets: Sequence[str], road: Road, cold: bool) -> list[Table]:
+        """One table per fleet. Many fleets at once cost little more than one."""
+        (layout, sums), terms = self._projection(road, cold), self._terms.on(road)
+        shares, speeds = np.array([self._terms.shares[fleet] for fleet in fleets]), self._terms.speeds
+        kg_km = np.zeros((len(fleets), len(layout.classes), len(layout.to_outputs), len(speeds)), np.float32)
+        for place, rows, vehicles, weights in sums:
+            g_km = np.array([terms[row][1].g_km for row in rows.tolist()])
+            kg_km[:, *place] = (shares[:, vehicles] * weights / 1000) @ g_km
+        return [Table(layout, table, speeds, self._terms.factors.trip_km) for table in kg_km]
 
-    def each_step(self, fleet: str, road: Road, class_shares: Floats, conditions: Conditions) -> Floats:
-        """Kilograms as (link, step, output). `class_shares` is (link, class)."""
-        links, steps = conditions.speed.shape
-        below, above = _bracket(self._terms.speeds, conditions.speed)
-        kg = np.zeros((links * steps, self._count))
-        for cold in (False, True):
-            table = self._table(fleet, road, cold)
-            if not table.modifiers:
+
+class Table(NamedTuple):
+    """One fleet on one kind of road. `kg_km` is (class, column, speed), and `class_shares` are (link, class)."""
+
+    layout: _Layout
+    kg_km: Floats
+    speeds: Floats
+    trip_km: float
+
+    def _modifiers(self, conditions: Conditions) -> Iterator[tuple[slice, Floats | None]]:
+        """Each run of columns, and what it is multiplied by."""
+        cold = None
+        for modifier, (first, after) in zip(self.layout.modifiers, pairwise(self.layout.starts), strict=True):
+            if not isinstance(modifier, tuple):
+                yield slice(first, after), conditions.dryness if modifier else None
                 continue
-            flow = conditions.vehicle_km[..., None] * class_shares[:, None, table.classes]
-            first = below[..., None] + self._knots * np.arange(len(table.classes))
-            data = np.stack([flow * (1 - above[..., None]), flow * above[..., None]], axis=-1).ravel()
-            starts = np.arange(links * steps + 1) * 2 * len(table.classes)
-            weights = sparse.csr_array(
-                (data, np.stack([first, first + 1], axis=-1).ravel(), starts), (links * steps, len(table.kg_km))
-            )
-            columns = weights @ table.kg_km
-            for number, modifier in enumerate(self._modifiers(table, conditions)):
-                if isinstance(modifier, np.ndarray):
-                    first_column, after = np.searchsorted(table.modifier_of, [number, number + 1])
-                    columns[:, first_column:after] *= np.broadcast_to(modifier, (links, steps)).reshape(-1, 1)
-            kg += columns @ table.to_outputs
-        return kg.reshape(links, steps, self._count)
+            assert conditions.temperature is not None
+            cold = cold_distance_share(self.trip_km, conditions.temperature) if cold is None else cold
+            yield slice(first, after), cold * cold_excess(modifier, conditions.speed, conditions.temperature)
 
-    def all_steps(self, fleet: str, road: Road, class_shares: Floats, conditions: Conditions, cold: bool) -> Floats:
+    def each_step(self, class_shares: Floats, conditions: Conditions) -> Floats:
+        """Kilograms as (link, step, output)."""
+        (links, steps), (classes, columns, knots) = conditions.speed.shape, self.kg_km.shape
+        below, above = _bracket(self.speeds, conditions.speed)
+        km, rows = (np.empty((links, steps, classes, 2), kind) for kind in (np.float32, np.int32))
+        for side, flow in enumerate([conditions.vehicle_km * (1 - above), conditions.vehicle_km * above]):
+            for place, number in enumerate(self.layout.classes):
+                km[..., place, side] = flow * class_shares[:, number, None]
+                rows[..., place, side] = below + (place * knots + side)
+        starts = np.arange(links * steps + 1, dtype=np.int32) * 2 * classes
+        by_speed = sparse.csr_array((km.ravel(), rows.ravel(), starts), (links * steps, classes * knots))
+        kg = by_speed @ self.kg_km.transpose(0, 2, 1).reshape(classes * knots, columns)
+        for chosen, factor in self._modifiers(conditions):
+            if factor is not None:
+                by_column = kg.T[chosen]
+                by_column *= np.broadcast_to(factor, (links, steps)).astype(np.float32).ravel()
+        return (kg @ self.layout.to_outputs).reshape(links, steps, -1)
+
+    def all_steps(self, class_shares: Floats, conditions: Conditions) -> Floats:
         """Kilograms as (link, output), summed over the steps before the table is applied."""
-        table, links = self._table(fleet, road, cold), len(class_shares)
-        kg = np.zeros((links, self._count))
-        if not table.modifiers:
-            return kg
-        below, above = _bracket(self._terms.speeds, conditions.speed)
-        bins = (below + self._knots * np.arange(links)[:, None]).ravel()
-        by_class = table.kg_km.reshape(len(table.classes), self._knots, -1)
-        for number, modifier in enumerate(self._modifiers(table, conditions)):
-            flow, size = conditions.vehicle_km * modifier, links * self._knots
-            km = np.bincount(bins, (flow * (1 - above)).ravel(), size) + np.bincount(
-                bins + 1, (flow * above).ravel(), size
-            )
-            chosen = table.modifier_of == number
-            for vehicle_class, kg_km in zip(table.classes, by_class, strict=True):
-                kg += (
-                    class_shares[:, [vehicle_class]]
-                    * (km.reshape(links, -1) @ kg_km[:, chosen])
-                    @ table.to_outputs[chosen]
-                )
-        return kg
+        links, knots = len(class_shares), len(self.speeds)
+        kg = np.zeros((links, len(self.layout.to_outputs)))
+        below, above = _bracket(self.speeds, conditions.speed)
+        bins = (below + knots * np.arange(links)[:, None]).ravel()
+        for chosen, factor in self._modifiers(conditions):
+            flow = conditions.vehicle_km if factor is None else conditions.vehicle_km * factor
+            km = np.bincount(bins, (flow * (1 - above)).ravel(), links * knots)
+            km += np.bincount(bins + 1, (flow * above).ravel(), links * knots)
+            for number, kg_km in zip(self.layout.classes, self.kg_km, strict=True):
+                used = chosen.start + np.flatnonzero(kg_km[chosen].any(axis=1))
+                kg[:, used] += class_shares[:, [number]] * (km.reshape(links, knots) @ kg_km[used].T)
+        return kg @ self.layout.to_outputs
 
 
 class TermBook:
@@ -175,10 +169,12 @@ class TermBook:
         self.factors, self._methods = factors, methods
         self.vehicles = list(dict.fromkeys(vehicle for fleet in fleets.values() for vehicle in fleet))
         self.classes = np.array([vehicle.vehicle_class for vehicle in self.vehicles])
-        self.shares = {
-            name: np.array([fleet.get(vehicle, 0.0) for vehicle in self.vehicles]) for name, fleet in fleets.items()
-        }
-        self.on = lru_cache(maxsize=None)(self._on)
+        self.shares = {name: self._within_classes(fleet) for name, fleet in fleets.items()}
+        self.on = cache(self._on)
+
+    def _within_classes(self, fleet: Fleet) -> Floats:
+        shares = np.array([fleet.get(vehicle, 0.0) for vehicle in self.vehicles])
+        return shares / np.where(shares > 0, np.bincount(self.classes, shares)[self.classes], 1)
 
     def _on(self, road: Road) -> list[tuple[int, Term]]:
         each = (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,12 +12,14 @@ import numpy as np
 from emisbase.models.arrays import Floats, Hours, Ints
 from emisbase.models.clock import QUARTERS_PER_HOUR, Clock, hours_in_year, local_year
 from emisbase.models.road.factors import COLD, Road
-from emisbase.models.road.folding import Conditions, Folder, TermBook
+from emisbase.models.road.folding import Conditions, Folder, Table, TermBook
 from emisbase.models.temporal import HOURS_PER_WEEK, year_and_hour
+from emisbase.models.threads import for_each
 from emisbase.models.varying import Shares
 from emisbase.models.weather import Series, aligned
 
-_LINK_STEPS_AT_ONCE = 100_000
+_LINK_STEPS_AT_ONCE = 20_000
+_FLEETS_AT_ONCE = 100
 # Cold starts depend on speed and temperature together, so a large network's year is sampled.
 _MOST_COLD_LINK_HOURS = 8_000_000
 _WEATHER_HOURS_AT_ONCE = 730
@@ -42,6 +44,11 @@ class Timetable(NamedTuple):
     shares: Shares
 
 
+class Batch(NamedTuple):
+    links: Ints
+    tables: list[Table]
+
+
 @dataclass(frozen=True)
 class Network:
     """`speed_profiles` holds factors for the 168 hours of a week. `temperature` and `dryness` give values by link."""
@@ -58,27 +65,38 @@ class Network:
     temperature: AtLinks | None
     dryness: AtLinks | None
 
-    def batches(self, links: Ints, steps: int, variants: Sequence[Hashable] = ()) -> Iterator[Ints]:
-        """Links with one fleet, kind of road and variant, few enough to be computed at once."""
-        alike = defaultdict(list)
+    def batches(self, links: Ints, steps: int, folders: Sequence[Folder], colds: Sequence[bool]) -> Iterator[Batch]:
+        """Links that share their tables, few enough to be computed at once. `folders` has one for every link."""
+        alike: dict[tuple[Folder, Road], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for link in links.tolist():
-            alike[self.fleets[link], self.roads[link], variants[link] if variants else None].append(link)
+            alike[folders[link], self.roads[link]][self.fleets[link]].append(link)
         size = max(1, _LINK_STEPS_AT_ONCE // steps)
-        for group in alike.values():
-            yield from np.split(np.array(group), range(size, len(group), size))
+        for (folder, road), by_fleet in alike.items():
+            for first in range(0, len(by_fleet), _FLEETS_AT_ONCE):
+                fleets = list(by_fleet)[first : first + _FLEETS_AT_ONCE]
+                for fleet, *tables in zip(fleets, *(folder.fold(fleets, road, cold) for cold in colds), strict=True):
+                    if tables := [table for table in tables if table.layout.modifiers]:
+                        for these in np.split(np.array(by_fleet[fleet]), range(size, len(by_fleet[fleet]), size)):
+                            yield Batch(these, tables)
 
     def conditions(self, hours: Hours, adjusted: bool = True) -> Callable[[Ints], Conditions]:
         """From some links to their conditions in these hours."""
         days = np.array([hours_in_year(year) / 24 for year in year_and_hour(hours)[0].tolist()])
-        shares, slots = np.zeros((len(self.speed), len(hours))), np.zeros((len(self.speed), len(hours)), np.int16)
-        for links, clock, of_year in self.timetables:
-            shares[links], slots[links] = of_year(hours, adjusted).at_positions().T * days, _slots(clock, hours)
+        (table_of, site_of), each = np.zeros((2, len(self.speed)), np.int64), list[Floats]()
+        for number, (links, _, of_year) in enumerate(self.timetables):
+            site, values = of_year(hours, adjusted)
+            table_of[links], site_of[links] = number, site + sum(map(len, each))
+            each.append(values.T * days)
+        shares = np.concatenate(each)
+        slots = np.array([_slots(table.clock, hours) for table in self.timetables])
         weather = [variable(hours) if variable else None for variable in (self.temperature, self.dryness)]
 
         def of(links: Ints) -> Conditions:
-            speed = self.speed[links, None] * self.speed_profiles[self.speed_profile[links, None], slots[links]]
+            speed = (
+                self.speed[links, None] * self.speed_profiles[self.speed_profile[links, None], slots[table_of[links]]]
+            )
             local = (series and series.values.T[series.site[links]] for series in weather)
-            return Conditions(self.daily_vehicle_km[links, None] * shares[links], speed, *local)
+            return Conditions(self.daily_vehicle_km[links, None] * shares[site_of[links]], speed, *local)
 
         return of
 
@@ -114,18 +132,20 @@ def annual_emissions(network: Network, year: int, temperature_c: float | None) -
     hours = np.datetime64(f"{year}-01-01T00", "h") + np.arange(hours_in_year(year))
     vehicle_km, kg = network.daily_vehicle_km * len(hours) / 24, np.zeros((len(everything), len(columns)), np.float32)
     by_slot, dryness = _year_by_slot(network, hours)
-    for links in network.batches(everything, HOURS_PER_WEEK):
+    stated = None if temperature_c is None else np.array(temperature_c)
+
+    def over_a_week(batch: Batch) -> None:
+        links, shares = batch.links, network.class_shares[batch.links]
         speed = network.speed[links, None] * network.speed_profiles[network.speed_profile[links]]
-        stated = None if temperature_c is None else np.array(temperature_c)
         week = Conditions(vehicle_km[links, None] * by_slot[links], speed, stated, dryness[links, None])
-        fleet, road, shares = network.fleets[links[0]], network.roads[links[0]], network.class_shares[links]
-        kg[links] = sum(
-            folder.all_steps(fleet, road, shares, week, cold) for cold in {False, temperature_c is not None}
-        )
+        kg[links] = sum(table.all_steps(shares, week) for table in batch.tables)
+
+    colds = [False] if stated is None else [False, True]
+    for_each(over_a_week, network.batches(everything, HOURS_PER_WEEK, [folder] * len(kg), colds))
     if temperature_c is None and any(column.method == COLD for column in columns):
         _add_cold_starts(network, folder, hours[:: cold_sampling_step_h(network, year)], vehicle_km, kg)
     used = np.asarray(kg.any(axis=0))
-    return [column for column, number in columns.items() if used[number]], kg[:, used].astype(np.float64)
+    return [column for column, number in columns.items() if used[number]], kg[:, used]
 
 
 def _year_by_slot(network: Network, hours: Hours) -> tuple[Floats, Floats]:
@@ -147,13 +167,12 @@ def _year_by_slot(network: Network, hours: Hours) -> tuple[Floats, Floats]:
 
 def _add_cold_starts(network: Network, folder: Folder, sampled: Hours, vehicle_km: Floats, kg: np.ndarray) -> None:
     urban = np.flatnonzero([road.mode == "urban" for road in network.roads])
-    cold_kg, sampled_km = np.zeros_like(kg), np.zeros(len(kg))
-    for span in np.array_split(sampled, 1 + len(sampled) * len(kg) // _MOST_COLD_LINK_HOURS):
-        of = network.conditions(span, adjusted=False)
-        for links in network.batches(urban, len(span)):
-            now, first = of(links), links[0]
-            cold_kg[links] += folder.all_steps(
-                network.fleets[first], network.roads[first], network.class_shares[links], now, True
-            )
-            sampled_km[links] += now.vehicle_km.sum(axis=1)
-    kg += cold_kg * (vehicle_km / np.where(sampled_km > 0, sampled_km, 1))[:, None]
+    conditions = network.conditions(sampled, adjusted=False)
+
+    def add(batch: Batch) -> None:
+        links, now = batch.links, conditions(batch.links)
+        sampled_km = now.vehicle_km.sum(axis=1)
+        to_year = vehicle_km[links] / np.where(sampled_km > 0, sampled_km, 1)
+        kg[links] += batch.tables[0].all_steps(network.class_shares[links], now) * to_year[:, None]
+
+    for_each(add, network.batches(urban, len(sampled), [folder] * len(kg), [True]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
 
@@ -9,12 +10,14 @@ import numpy as np
 from scipy import sparse
 
 from emisbase.models.arrays import Floats, Hours, Ints
-from emisbase.models.emissions import Account, Emissions, Emitter, Patch, Rates, species_per_kg
+from emisbase.models.emissions import Account, Emissions, Emitter, Patch, Rates, Yields
+from emisbase.models.matrices import selector, used_columns
 from emisbase.models.road.folding import Conditions, Folder
-from emisbase.models.road.network import Network
+from emisbase.models.road.network import Batch, Network
 from emisbase.models.threads import in_order
 
-_LINK_HOURS_AT_ONCE = 3_000_000
+_VALUES_AT_ONCE = 40_000_000
+_MOST_HOURS_AT_ONCE = 744
 
 
 class RoadSources:
@@ -28,36 +31,33 @@ class RoadSources:
         folders: Sequence[Folder],
         to_places: sparse.csr_array,
     ) -> None:
-        self.accounts = accounts
-        self._network, self._layer_shares, self._folders = network, layer_shares, folders
-        self._places = np.unique(to_places.indices).astype(np.int64)
-        self._to_places = to_places[:, self._places]
-        self._per_kg = species_per_kg(accounts)
+        self.accounts, self._yields = accounts, Yields(accounts, layer_shares)
+        self._network, self._folders = network, folders
+        places = used_columns(to_places)
+        self._to_used, self._from_used = to_places[:, places], selector(places, to_places.shape[1])
         self._hourly_kg: dict[tuple[object, bool], Floats] = {}
 
     def of_sector(self, sector: str) -> Emitter:
         return self if self.accounts[0].sector == sector else Emissions([])
 
     def _on_places(self, hours: Hours, adjusted: bool) -> Iterator[Floats]:
-        """Kilograms as (place, hour, account), for one span of the hours after another."""
-        network, reaching = self._network, np.flatnonzero(np.diff(self._to_places.indptr))
-        step = max(1, _LINK_HOURS_AT_ONCE // max(len(network.speed), len(self._places)))
-        for span in np.split(hours, range(step, len(hours), step)):
-            of = network.conditions(span, adjusted)
-            kg = np.zeros((len(self._places), len(span), len(self.accounts)))
-            batches = network.batches(reaching, len(span), self._folders)
-            for places, batch_kg in in_order(partial(self._of_batch, of), batches):
+        """Kilograms as (used place, account, hour), for one span of the hours after another."""
+        reaching, shape = np.flatnonzero(np.diff(self._to_used.indptr)), (self._to_used.shape[1], len(self.accounts))
+        step = min(max(1, _VALUES_AT_ONCE // math.prod(shape)), _MOST_HOURS_AT_ONCE)
+        for span in np.array_split(hours, math.ceil(len(hours) / step)):
+            conditions, kg = self._network.conditions(span, adjusted), np.zeros((*shape, len(span)))
+            batches = self._network.batches(reaching, len(span), self._folders, [False, True])
+            for places, batch_kg in in_order(partial(self._of_batch, conditions), batches):
                 kg[places] += batch_kg
-            self._hourly_kg |= {(hour, adjusted): total for hour, total in zip(span, kg.sum(axis=0), strict=True)}
+            self._hourly_kg |= {(hour, adjusted): total for hour, total in zip(span, kg.sum(axis=0).T, strict=True)}
             yield kg
 
-    def _of_batch(self, conditions: Callable[[Ints], Conditions], links: Ints) -> tuple[Ints, Floats]:
-        network, first, spread = self._network, links[0], self._to_places[links]
-        on_links = self._folders[first].each_step(
-            network.fleets[first], network.roads[first], network.class_shares[links], conditions(links)
-        )
+    def _of_batch(self, conditions: Callable[[Ints], Conditions], batch: Batch) -> tuple[Ints, Floats]:
+        links, now, spread = batch.links, conditions(batch.links), self._to_used[batch.links]
+        on_links = reduce(np.add, (table.each_step(self._network.class_shares[links], now) for table in batch.tables))
+        on_links = on_links.transpose(0, 2, 1).astype(np.float64, order="C")
         places, position = np.unique(spread.indices, return_inverse=True)
-        onto = sparse.csr_array((spread.data, position, spread.indptr), (len(links), len(places))).T
+        onto = sparse.csc_array((spread.data, position, spread.indptr), (len(places), len(links)))
         return places, (onto @ on_links.reshape(len(links), -1)).reshape(len(places), *on_links.shape[1:])
 
     def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
@@ -68,19 +68,10 @@ class RoadSources:
 
     def rates(self, hours: Hours, summed: bool = False) -> Rates:
         spans = self._on_places(hours, True)
-        kg = (
-            reduce(np.add, (span.sum(axis=1, keepdims=True) for span in spans))
-            if summed
-            else np.concatenate([span.astype(np.float32) for span in spans], axis=1)
+        if summed:
+            kg = reduce(np.add, (span.sum(axis=2, keepdims=True) for span in spans))
+        else:
+            kg = np.concatenate([span.astype(np.float32) for span in spans], axis=2)
+        return self._yields.rates(
+            lambda per_kg: Patch(np.einsum("pah,a->hp", kg[:, per_kg != 0], per_kg[per_kg != 0]), self._from_used)
         )
-        by_account = np.ascontiguousarray(np.moveaxis(kg, 2, 0))
-
-        def patch(species: str, layer: int) -> Patch | None:
-            if (
-                species not in self._per_kg
-                or not (per_kg := self._per_kg[species] * self._layer_shares[:, layer]).any()
-            ):
-                return None
-            return Patch(self._places, sum(per_kg[row] * by_account[row] for row in np.flatnonzero(per_kg)).T)  # type: ignore[union-attr]
-
-        return patch
