@@ -149,24 +149,16 @@ def link_shapes(
 
 
 def read_amounts(db: Database, surrogates: list[int], grid: Grid) -> Amounts:
-    rows = db.connection.execute(
-        "SELECT surrogate_id, part_id, total, selected, outside, cardinality(cells), "
-        "substr(array_send(cells), 21), substr(array_send(amounts), 21) "
-        "FROM cache.surrogate_part WHERE surrogate_id = ANY (%s) ORDER BY 1, 2",
-        [surrogates],
-        binary=True,
-    ).fetchall()
-    total, selected, outside, counts = np.array([row[2:6] for row in rows], float).reshape(-1, 4).T
-    cells, amounts = (
-        from_binary(b"".join(row[n] for row in rows), kind, header=False) for n, kind in ((6, INT), (7, DOUBLE))
+    stored = db.connection.execute(script("export/amounts"), {"surrogates": surrogates}, binary=True).fetchall()
+    kinds = (INT, INT, INT, DOUBLE, DOUBLE, DOUBLE, INT, DOUBLE)
+    surrogate, part, counts, total, selected, outside, cells, amounts = (
+        from_binary(b"".join(row[n] or b"" for row in stored), kind, header=False) for n, kind in enumerate(kinds)
     )
-    counts = counts.astype(np.int64)
+    rows = dict(zip(zip(surrogate.tolist(), part.tolist(), strict=True), range(len(part)), strict=True))
     by_cell = sparse.csr_array(
         (amounts / np.repeat(total, counts), cells, np.append(0, np.cumsum(counts))), (len(rows), grid.cells)
     )
-    return Amounts(
-        {row[:2]: index for index, row in enumerate(rows)}, total, by_cell, selected / total, outside / total
-    )
+    return Amounts(rows, total, by_cell, selected / total, outside / total)
 
 
 def _urban_share(surrogates: list[Surrogate], amounts: Amounts) -> Floats:

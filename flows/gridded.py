@@ -59,7 +59,7 @@ def remapped(
             if row.kind in COMPUTED:
                 ledger.balances[field.sector, field.pollutant].in_domain_kg += entries.values.sum()
                 natural_kg[field.sector, field.pollutant] += from_rows([[entries]], grid.cells)
-            else:
+            elif len(entries.columns):
                 maps[field].append(entries)
     return Maps(list(maps), from_rows(list(maps.values()), grid.cells), grid.locate), natural, natural_kg
 

@@ -8,3 +8,4 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Hours = NDArray[np.datetime64]
 """UTC stamps at whole hours; each names the hour that starts at it."""
+Singles = NDArray[np.float32]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -23,6 +25,9 @@ class _Messages(logging.Handler):
 def main() -> None:
     # Our own threads use the cores; those of the linear algebra would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and large results make many objects and little garbage; looking for it took a tenth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # Ending as for Ctrl-C lets unfinished files be removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(run_command(sys.argv[1:]))

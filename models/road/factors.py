@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cache
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -60,10 +62,11 @@ class RoadFactors:
         self._hot, self._tables, self._scaling = hot, tables, scaling
         self.trip_km, self._mileage_correction = trip_km, mileage_correction
         self._matches: dict[object, list[Row]] = {}
+        self._traits = cache(attrgetter("traits"))
         self.lacking: dict[str, set[str]] = defaultdict(set)
 
     def _rows(self, table: str, vehicle: Vehicle, **more: str) -> list[Row]:
-        key = table, vehicle, *more.values()
+        key = table, self._traits(vehicle), *more.values()
         if key not in self._matches:
             self._matches[key] = vehicle.matching(self._tables[table], **more)
         return self._matches[key]

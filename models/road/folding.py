@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import pairwise, starmap
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from emisbase.models.arrays import Floats, Ints
-from emisbase.models.road.equations import ColdBand, cold_distance_share, cold_excess
+from emisbase.models.arrays import Floats, Ints, Singles
+from emisbase.models.road.cold_table import ColdTable
+from emisbase.models.road.equations import ColdBand, cold_distance_share
 from emisbase.models.road.factors import COLD, RESUSPENSION, Road, RoadFactors, Term
 from emisbase.models.road.vehicles import CLASSES, Vehicle
 
@@ -48,7 +49,8 @@ class _Layout(NamedTuple):
     classes: Ints
     modifiers: list[_Modifier]
     starts: Ints
-    to_outputs: Floats
+    to_outputs: Singles
+    cold: ColdTable | None
 
 
 class _Sum(NamedTuple):
@@ -88,7 +90,9 @@ class Folder:
                 sums.append(_Sum(place, rows[chosen], vehicles[chosen], weights[chosen]))
         to_outputs = np.eye(self._count, dtype=np.float32)[[output for each in entries.values() for output in each]]
         starts = np.cumsum([0, *map(len, entries.values())])
-        return _Layout(np.array(list(classes), np.int64), list(entries), starts, to_outputs), sums
+        quotients = [modifier for modifier in entries if isinstance(modifier, tuple)]
+        table = ColdTable(quotients) if quotients else None
+        return _Layout(np.array(list(classes), np.int64), list(entries), starts, to_outputs, table), sums
 
     def fold(self, fleets: Sequence[str], road: Road, cold: bool) -> list[Table]:
         """One table per fleet. Many fleets at once cost little more than one."""
@@ -105,20 +109,18 @@ class Table(NamedTuple):
     """One fleet on one kind of road. `kg_km` is (class, column, speed), and `class_shares` are (link, class)."""
 
     layout: _Layout
-    kg_km: Floats
+    kg_km: Singles
     speeds: Floats
     trip_km: float
 
     def _modifiers(self, conditions: Conditions) -> Iterator[tuple[slice, Floats | None]]:
         """Each run of columns, and what it is multiplied by."""
-        cold = None
-        for modifier, (first, after) in zip(self.layout.modifiers, pairwise(self.layout.starts), strict=True):
-            if not isinstance(modifier, tuple):
-                yield slice(first, after), conditions.dryness if modifier else None
-                continue
+        factors: Any = [conditions.dryness if modifier else None for modifier in self.layout.modifiers]
+        if self.layout.cold:
             assert conditions.temperature is not None
-            cold = cold_distance_share(self.trip_km, conditions.temperature) if cold is None else cold
-            yield slice(first, after), cold * cold_excess(modifier, conditions.speed, conditions.temperature)
+            factors = self.layout.cold.excess(conditions.speed, conditions.temperature)
+            factors *= cold_distance_share(self.trip_km, conditions.temperature)
+        return zip(starmap(slice, pairwise(self.layout.starts)), factors, strict=True)
 
     def each_step(self, class_shares: Floats, conditions: Conditions) -> Floats:
         """Kilograms as (link, step, output)."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emisbase.models.arrays import Floats, Hours, Ints
+from emisbase.models.arrays import Floats, Hours, Ints, Singles
 from emisbase.models.clock import QUARTERS_PER_HOUR, Clock, hours_in_year, local_year
 from emisbase.models.road.factors import COLD, Road
 from emisbase.models.road.folding import Conditions, Folder, Table, TermBook
@@ -115,7 +115,7 @@ def cold_sampling_step_h(network: Network, year: int) -> int:
     return next(n for n in range(max(step, 1), step + 42) if np.gcd(n, HOURS_PER_WEEK) == 1)
 
 
-def annual_emissions(network: Network, year: int, temperature_c: float | None) -> tuple[list[Column], Floats]:
+def annual_emissions(network: Network, year: int, temperature_c: float | None) -> tuple[list[Column], Singles]:
     """Kilograms as (link, column). With `temperature_c`, cold starts take that instead of the network's weather."""
     terms, everything = network.terms, np.arange(len(network.speed))
     named = {
@@ -165,7 +165,7 @@ def _year_by_slot(network: Network, hours: Hours) -> tuple[Floats, Floats]:
     return by_slot / by_slot.sum(axis=1, keepdims=True, dtype=float), dryness
 
 
-def _add_cold_starts(network: Network, folder: Folder, sampled: Hours, vehicle_km: Floats, kg: np.ndarray) -> None:
+def _add_cold_starts(network: Network, folder: Folder, sampled: Hours, vehicle_km: Floats, kg: Singles) -> None:
     urban = np.flatnonzero([road.mode == "urban" for road in network.roads])
     conditions = network.conditions(sampled, adjusted=False)
 

@@ -55,17 +55,21 @@ class Vehicle(NamedTuple):
     def exhaust_sector(self) -> str:
         return _SECTORS.get(self.kind, "1A3biv")
 
+    @property
+    def traits(self) -> tuple[tuple[str, str], ...]:
+        """All that our tables tell vehicles apart by. A van's size is left to each table."""
+        hybrid, articulated = "HY" in self.fuel or "PHEV" in self.fuel, "Articulated" in self.segment
+        return (
+            ("kind", self.kind),
+            ("energy", self.energy),
+            ("standard", STANDARDS.get(self.euro, "0")),
+            ("size", _SIZES.get(self.segment, "large")),
+            ("build", "articulated" if articulated else "hybrid" if hybrid else "plain"),
+        )
+
     def matching(self, rows: Iterable[Row], van_size: str = "large", **more: str) -> list[Row]:
         """The rows whose keys fit. A blank key fits anything, and | separates choices."""
-        hybrid, articulated = "HY" in self.fuel or "PHEV" in self.fuel, "Articulated" in self.segment
-        traits = {
-            "kind": self.kind,
-            "energy": self.energy,
-            "standard": STANDARDS.get(self.euro, "0"),
-            "size": van_size if self.kind == "van" else _SIZES.get(self.segment, "large"),
-            "build": "articulated" if articulated else "hybrid" if hybrid else "plain",
-            **more,
-        }
+        traits = dict(self.traits) | ({"size": van_size} if self.kind == "van" else {}) | more
         return [
             row for row in rows if all(value in row[key].split("|") for key, value in traits.items() if row.get(key))
         ]
