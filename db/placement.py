@@ -60,9 +60,10 @@ class Placement:
 
 
 class Amounts(NamedTuple):
-    """`rows` numbers each (surrogate, part). The rest are its total, and its shares of that total."""
+    """One row per surrogate and rising part, with its total and its shares of that total."""
 
-    rows: dict[tuple[int, int], int]
+    surrogate: Ints
+    part: Ints
     total: Floats
     by_cell: sparse.csr_array
     selected: Floats
@@ -111,11 +112,12 @@ def place(db: Database, release: Release, grid: Grid, selection: Selection, jour
     keys += [(row.portion_id, row.stack_height_m, row.stack_height_m) for row in facilities]
     entries = {key: number for number, key in enumerate(dict.fromkeys(keys))}
     amounts = read_amounts(db, sorted({item.id for item in proxies} | {row.surrogate_id for row in spread}), grid)
+    rows = {key: n for n, key in enumerate(zip(amounts.surrogate.tolist(), amounts.part.tolist(), strict=True))}
     cells = (
         [entries[key] for key in keys[: len(spread)]],
-        [amounts.rows[row.surrogate_id, row.part_id] for row in spread],
+        [rows[row.surrogate_id, row.part_id] for row in spread],
     )
-    spread_kg = sparse.csr_array(([row.mass_kg for row in spread], cells), (len(entries), len(amounts.rows)), float)
+    spread_kg = sparse.csr_array(([row.mass_kg for row in spread], cells), (len(entries), len(rows)), float)
     selected_kg, outside_kg = spread_kg @ amounts.selected, spread_kg @ amounts.outside
     points = {entries[key]: row for key, row in zip(keys[len(spread) :], facilities, strict=True)}
     for entry, row in points.items():
@@ -130,7 +132,7 @@ def place(db: Database, release: Release, grid: Grid, selection: Selection, jour
         {entry: row for entry, row in points.items() if row.cell >= 0},
         [row for row in elsewhere if row.on_links],
         [row for row in elsewhere if row.on_cells],
-        [part for _, part in amounts.rows],
+        amounts.part.tolist(),
         _urban_share(proxies, amounts),
         {(sector, pollutant): kg for sector, pollutant, kg in wholes},
     )
@@ -144,8 +146,9 @@ def link_shapes(
         db, release, located_shapes(db, release, [dataset]), grid, selection.polygon, journal
     )
     amounts = read_amounts(db, [surrogate.id], grid)
-    rows = [amounts.rows[surrogate.id, line] for line in lines.tolist()]
-    return amounts.by_cell[rows], amounts.selected[rows], amounts.outside[rows]
+    if not np.array_equal(amounts.part, lines):
+        raise MassBalanceError(f"Road link {np.setdiff1d(lines, amounts.part)[0]} has no length to spread its mass on.")
+    return amounts.by_cell, amounts.selected, amounts.outside
 
 
 def read_amounts(db: Database, surrogates: list[int], grid: Grid) -> Amounts:
@@ -154,18 +157,18 @@ def read_amounts(db: Database, surrogates: list[int], grid: Grid) -> Amounts:
     surrogate, part, counts, total, selected, outside, cells, amounts = (
         from_binary(b"".join(row[n] or b"" for row in stored), kind, header=False) for n, kind in enumerate(kinds)
     )
-    rows = dict(zip(zip(surrogate.tolist(), part.tolist(), strict=True), range(len(part)), strict=True))
     by_cell = sparse.csr_array(
-        (amounts / np.repeat(total, counts), cells, np.append(0, np.cumsum(counts))), (len(rows), grid.cells)
+        (amounts / np.repeat(total, counts), cells, np.append(0, np.cumsum(counts))), (len(part), grid.cells)
     )
-    return Amounts(rows, total, by_cell, selected / total, outside / total)
+    return Amounts(surrogate, part, total, by_cell, selected / total, outside / total)
 
 
 def _urban_share(surrogates: list[Surrogate], amounts: Amounts) -> Floats:
     """Each cell's share of the proxy `urban` in the sum of `urban` and `rural`. A cell with neither is rural."""
     names = {item.id: item.proxy for item in surrogates}
     urban, rural = (
-        (amounts.total * [names.get(number) == area for number, _ in amounts.rows]) @ amounts.by_cell for area in AREAS
+        (amounts.total * [names.get(number) == area for number in amounts.surrogate.tolist()]) @ amounts.by_cell
+        for area in AREAS
     )
     return urban / np.where(urban > 0, urban + rural, 1)
 

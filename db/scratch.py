@@ -56,10 +56,14 @@ def _remove(lock: Path) -> None:
         lock.unlink(missing_ok=True)
 
 
+def flush(path: Path) -> None:
+    with path.open("rb") as file:
+        os.fsync(file.fileno())
+
+
 def give_name(unfinished: Path, path: Path) -> None:
     """The content reaches the disk first, as a power cut could otherwise leave the name on an empty file."""
-    with unfinished.open("rb") as file:
-        os.fsync(file.fileno())
+    flush(unfinished)
     unfinished.replace(path)
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import deflate
 import h5py
@@ -15,7 +15,7 @@ import numpy as np
 from isal import isal_zlib
 
 from emisbase.models.arrays import Floats, Hours
-from emisbase.models.emissions import Emissions, Patch
+from emisbase.models.emissions import Emissions, Patch, Rates
 from emisbase.models.threads import for_each, in_order
 
 # Cells times hours computed at once for one species and layer, which bounds the memory whatever the period.
@@ -54,6 +54,18 @@ class Field:
         return float(values.astype(np.float64).sum()) / self.scale
 
 
+class _Slab(NamedTuple):
+    """One field's layer over a few hours."""
+
+    field: Field
+    layer: int
+    span: slice
+    rates: Rates
+
+    def patch(self) -> Patch | None:
+        return self.rates(self.field.species, self.layer)
+
+
 class Cube:
     """The fields of one file, which are already defined in it with the shape (records, layers, ny, nx)."""
 
@@ -61,8 +73,7 @@ class Cube:
         self._path, self._fields, self._records = path, fields, records
         self._layers, self._surface, self._cells = shape[0], shape[1:], math.prod(shape[1:])
 
-    def _slabs(self, emissions: Emissions, progress: Progress) -> Iterator[tuple[Field, int, slice, Callable[[], Any]]]:
-        """Each field's layers over a few hours, with a function that computes the patch."""
+    def _slabs(self, emissions: Emissions, progress: Progress) -> Iterator[_Slab]:
         step = min(max(1, _VALUES_AT_ONCE // self._cells), _MOST_HOURS_AT_ONCE)
         step = math.ceil(len(self._records) / math.ceil(len(self._records) / step))
         sectors = {field.sector for field in self._fields}
@@ -73,20 +84,17 @@ class Cube:
             for number, field in enumerate(self._fields):
                 progress((first + (span.stop - first) * number / len(self._fields)) / len(self._records))
                 for layer in range(self._layers):
-                    yield field, layer, span, _bound(rates[field.sector], field.species, layer)
+                    yield _Slab(field, layer, span, rates[field.sector])
 
     def write_classic(self, dataset: Any, emissions: Emissions, progress: Progress) -> None:
         """Layers that nothing reaches are left as holes in the file, which read as zero."""
 
-        def dense(slab: tuple[Field, int, slice, Callable[[], Any]]) -> tuple[str, int, slice, Any]:
-            field, layer, span, compute = slab
-            if (patch := compute()) is None:
-                return field.name, layer, span, None
-            return field.name, layer, span, np.concatenate(list(field.values(patch))).reshape(-1, *self._surface)
+        def dense(slab: _Slab) -> tuple[_Slab, Any]:
+            return slab, (patch := slab.patch()) and np.concatenate(list(slab.field.values(patch)))
 
-        for name, layer, span, values in in_order(dense, self._slabs(emissions, progress)):
+        for slab, values in in_order(dense, self._slabs(emissions, progress)):
             if values is not None:
-                dataset[name][span, layer] = values
+                dataset[slab.field.name][slab.span, slab.layer] = values.reshape(-1, *self._surface)
 
     def read_classic(self, progress: Progress) -> Floats:
         """The total of each (field, record)."""
@@ -108,50 +116,40 @@ class Cube:
         pack = _deflate if compress else memoryview
         empty = pack(np.zeros(self._cells, np.float32).data)
 
-        def packed(slab: tuple[Field, int, slice, Callable[[], Any]]) -> tuple[str, int, slice, list[Any]]:
-            field, layer, span, compute = slab
-            if (patch := compute()) is None:
-                return field.name, layer, span, [empty] * (span.stop - span.start)
-            return field.name, layer, span, [pack(surface.data) for block in field.values(patch) for surface in block]
+        def write(slab: _Slab) -> None:
+            patch, store = slab.patch(), variables[slab.field.name].id.write_direct_chunk
+            chunks = (
+                [empty] * (slab.span.stop - slab.span.start)
+                if patch is None
+                else (pack(surface.data) for block in slab.field.values(patch) for surface in block)
+            )
+            for record, chunk in enumerate(chunks, slab.span.start):
+                store((record, slab.layer, 0, 0), chunk)
 
         with h5py.File(self._path, "r+") as file:
             variables = {field.name: file[field.name] for field in self._fields}
             for variable in variables.values():
                 variable.resize(len(self._records), axis=0)
-            for name, layer, span, chunks in in_order(packed, self._slabs(emissions, progress)):
-                for record, chunk in enumerate(chunks, span.start):
-                    variables[name].id.write_direct_chunk((record, layer, 0, 0), chunk)
+            for_each(write, self._slabs(emissions, progress))
 
     def read_chunks(self, compress: bool, progress: Progress) -> Floats:
-        """The total of each (field, record)."""
+        """The total of each (field, record). They are inflated by another library than deflated them."""
         totals = np.zeros((len(self._fields), len(self._records)))
-        empty = (_deflate if compress else bytes)(np.zeros(self._cells, np.float32).data)
-        step = max(1, _VALUES_AT_ONCE // (self._cells * self._layers))
+        empty = _deflate(np.zeros(self._cells, np.float32).data) if compress else None
 
-        def stored(file: Any) -> Iterator[tuple[int, int, list[list[bytes]]]]:
-            for number, field in enumerate(self._fields):
-                progress(number / len(self._fields))
-                read = file[field.name].id.read_direct_chunk
-                for first in range(0, len(self._records), step):
-                    records = range(first, min(first + step, len(self._records)))
-                    yield number, first, [[read((t, z, 0, 0))[1] for z in range(self._layers)] for t in records]
-
-        def add_up(item: tuple[int, int, list[list[bytes]]]) -> None:
-            number, first, records = item
-            for record, chunks in enumerate(records, first):
-                for chunk in chunks:
-                    if chunk != empty:
-                        raw = deflate.zlib_decompress(chunk, 4 * self._cells) if compress else chunk
-                        totals[number, record] += self._fields[number].total(np.frombuffer(raw, np.float32))
+        def add_up(number: int) -> None:
+            progress(number / len(self._fields))
+            field = self._fields[number]
+            read = file[field.name].id.read_direct_chunk
+            for record, layer in np.ndindex(len(self._records), self._layers):
+                if (chunk := read((record, layer, 0, 0))[1]) != empty:
+                    raw = deflate.zlib_decompress(chunk, 4 * self._cells) if compress else chunk
+                    totals[number, record] += field.total(np.frombuffer(raw, np.float32))
 
         with h5py.File(self._path) as file:
-            for_each(add_up, stored(file))
+            for_each(add_up, range(len(self._fields)))
         return totals
 
 
 def _deflate(data: Any) -> bytes:
     return isal_zlib.compress(data, 1)
-
-
-def _bound(rates: Callable[[str, int], Patch | None], species: str, layer: int) -> Callable[[], Patch | None]:
-    return lambda: rates(species, layer)

@@ -12,6 +12,7 @@ from typing import Any, Literal
 import netCDF4
 import numpy as np
 
+from emisbase.db.scratch import flush
 from emisbase.exports.atomic import finished
 from emisbase.exports.fields import Cube, Field
 from emisbase.models.arrays import Floats, Hours
@@ -19,6 +20,7 @@ from emisbase.models.emissions import Emissions
 from emisbase.models.errors import BadValue
 from emisbase.models.journal import Journal
 from emisbase.models.ledger import Ledger, check_file
+from emisbase.models.threads import meanwhile
 
 Flavour = Literal["NETCDF3_64BIT_OFFSET", "NETCDF4_CLASSIC", "NETCDF4"]
 
@@ -68,10 +70,10 @@ class NetcdfFile:
             if classic:
                 dataset.set_auto_maskandscale(False)
                 cube.write_classic(dataset, emissions, writing)
-        if classic:
-            return cube.read_classic(checking)
-        cube.write_chunks(emissions, self.compress, writing)
-        return cube.read_chunks(self.compress, checking)
+        if not classic:
+            cube.write_chunks(emissions, self.compress, writing)
+        with meanwhile(lambda: flush(path)):
+            return cube.read_classic(checking) if classic else cube.read_chunks(self.compress, checking)
 
     def _by_species(self, totals: Floats) -> dict[str, float]:
         found: dict[str, float] = defaultdict(float)

@@ -6,9 +6,9 @@ from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from emisbase.exports.atomic import finished
 from emisbase.exports.format import Content, Piece, WholeYear
@@ -17,6 +17,9 @@ from emisbase.models.countries import country_spellings
 from emisbase.models.emissions import Emissions, added
 from emisbase.models.errors import BadValue
 from emisbase.models.ledger import Ledger
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _EMEP_SECTORS = (
     "A_PublicPower B_Industry C_OtherStationaryComb D_Fugitive E_Solvents F_RoadTransport G_Shipping H_Aviation "
@@ -42,6 +45,8 @@ class _ByCountry(WholeYear):
             )
 
     def write(self, piece: Piece, content: Content, ledger: Ledger) -> list[Path]:
+        import pandas as pd
+
         rows = [row for country, part in content.countries.items() for row in self._rows(country, part, piece.hours)]
         empty = pd.DataFrame(columns=[*_KEYS, "pollutant", "kg"])
         long = (pd.concat(rows) if rows else empty).groupby([*_KEYS, "pollutant"], as_index=False).sum()
@@ -53,6 +58,8 @@ class _ByCountry(WholeYear):
         return [piece.path]
 
     def _rows(self, country: str, content: Content, hours: Hours) -> Iterator[pd.DataFrame]:
+        import pandas as pd
+
         stacks = np.reshape([(row.lon, row.lat) for row in content.items], (-1, 2))
         for kind, emissions in {"A": content.gridded, "P": content.separate}.items():
             for sector in emissions.sectors:
@@ -77,6 +84,8 @@ class CamsRegFormat(_ByCountry):
     default_name, cell_deg, separate_points = "{job}.csv", (0.1, 0.05), True
 
     def _store(self, path: Path, rows: pd.DataFrame, content: Content, piece: Piece) -> dict[str, float]:
+        import pandas as pd
+
         pollutants = list(dict.fromkeys([*_CAMS_COLUMNS, *content.mechanism.species]))
         wide = (
             rows.pivot(index=_KEYS, columns="pollutant", values="kg")
@@ -99,6 +108,8 @@ class EmepFormat(_ByCountry):
     default_name, cell_deg = "{job}.txt", (0.1, 0.1)
 
     def _store(self, path: Path, rows: pd.DataFrame, content: Content, piece: Piece) -> dict[str, float]:
+        import pandas as pd
+
         sectors = {name[0]: f"N14 {name}" for name in _EMEP_SECTORS}
         columns = {"ISO2": rows["country"], "YEAR": self.order.year, "SECTOR": rows["sector"].map(sectors)}
         columns |= {"POLLUTANT": rows["pollutant"], "LONGITUDE": rows["lon"], "LATITUDE": rows["lat"]}

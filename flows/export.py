@@ -13,7 +13,6 @@ from emisbase.db.runs import record_run
 from emisbase.db.scratch import remove_abandoned
 from emisbase.etl.paths import shown
 from emisbase.etl.project import Project
-from emisbase.flows.annual_maps import store_annual_maps
 from emisbase.flows.pieces import finish_piece, written
 from emisbase.flows.plan import Plan, plan_job
 from emisbase.flows.prepare import prepare
@@ -21,6 +20,7 @@ from emisbase.flows.summary import mass_table, report_left_out
 from emisbase.models.errors import some
 from emisbase.models.journal import Journal
 from emisbase.models.ledger import Ledger
+from emisbase.models.threads import meanwhile
 
 Workers = Callable[[Plan, list[int]], None]
 """Has these pieces of a plan written elsewhere."""
@@ -50,6 +50,8 @@ def export(
     plan = plan_job(db, project, release, job, journal)
     _note_other_years(plan, journal)
     if plan.format.in_database:
+        from emisbase.flows.annual_maps import store_annual_maps
+
         store_annual_maps(db, plan, ledger)
         paths = []
     else:
@@ -70,7 +72,8 @@ def is_done(db: Database, project: Project, release: Release, job: str) -> bool:
 
 
 def _write_files(db: Database, plan: Plan, ledger: Ledger, again: bool, workers: Workers | None) -> list[Path]:
-    content, paths = prepare(db, plan, ledger), dict[Path, None]()
+    with meanwhile(lambda: (plan.format.grid.centres, plan.format.grid.cell_area_m2)):
+        content, paths = prepare(db, plan, ledger), dict[Path, None]()
     for folder in {piece.path.parent for piece in plan.pieces}:
         remove_abandoned(folder)
     missing = [number for number, piece in enumerate(plan.pieces) if again or not written(db, plan, piece)]

@@ -6,6 +6,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 _THREADS = min(os.cpu_count() or 1, 4)
@@ -28,3 +29,12 @@ def in_order(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
 
 def for_each(function: Callable[[T], object], items: Iterable[T]) -> None:
     deque(in_order(function, items), maxlen=0)
+
+
+@contextmanager
+def meanwhile(function: Callable[[], object]) -> Iterator[None]:
+    """Call a function on another thread during the block."""
+    with ThreadPoolExecutor(1) as pool:
+        called = pool.submit(function)
+        yield
+        called.result()

@@ -8,7 +8,6 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from emisbase.db.connection import Database
@@ -121,9 +120,9 @@ class Inventory:
         query += "WHERE geography_id = %(geography)s AND code = region"
         parts = {row.id: row for row in self._db.rows(query, **self._release.parameters)}
         pieces, outside = self.pieces, self.pieces.part == 0
-        found, names = pd.factorize(
-            np.array(list(map(zone_at, pieces.lon[outside].tolist(), pieces.lat[outside].tolist())), object)
-        )
+        numbers: dict[str, int] = {}
+        at_places = map(zone_at, pieces.lon[outside].tolist(), pieces.lat[outside].tolist())
+        found, names = [numbers.setdefault(name, len(numbers)) for name in at_places], list(numbers)
         keys = pieces.part + len(names)
         keys[outside] = found
         for box in self._better:
@@ -212,12 +211,12 @@ class Inventory:
         ]
         for surrogate in prepare_surrogates(self._db, self._release, items, grid, polygon, self._journal):
             amounts = read_amounts(self._db, [surrogate.id], grid)
-            row = pd.Index([number for _, number in amounts.rows], dtype=np.int64).get_indexer(self.pieces.number)
-            found = np.flatnonzero(row >= 0)
-            yield (
-                amounts,
-                sparse.csr_array((amounts.total[row[found]], (found, row[found])), (len(row), len(amounts.rows))),
+            found = np.flatnonzero(np.isin(self.pieces.number, amounts.part))
+            row, shape = (
+                np.searchsorted(amounts.part, self.pieces.number[found]),
+                (len(self.pieces.number), len(amounts.part)),
             )
+            yield amounts, sparse.csr_array((amounts.total[row], (found, row)), shape)
 
     def _read_proxy_amounts(self, proxy: str) -> Floats:
         return np.sum([totals.sum(axis=1) for _, totals in self._surrogates(proxy, WORLD, None)], axis=0)
