@@ -157,7 +157,7 @@ def _numbers(cells: pd.Series, decimal: str) -> pd.Series:
 def _with_codes(rows: pd.DataFrame) -> pd.DataFrame:
     """One spelling for each code. The case of a unit has a meaning."""
     for name in (name for name in _TEXTS if name in rows):
-        codes = {text: code_text(tidy(text)) for text in rows[name].cat.categories}
+        codes = {text: code_text(tidy(str(text))) for text in rows[name].cat.categories}
         if name != "unit":
             first: dict[str, str] = {}
             codes = {text: first.setdefault(code.upper(), code) for text, code in codes.items()}
