@@ -73,6 +73,12 @@ class Raster:
         if self.crs.is_geographic and max(abs(self._file.bounds.top), abs(self._file.bounds.bottom)) > 95:
             raise BadValue(f"the raster's bounds {tuple(self._file.bounds)} are not degrees", "Correct `crs`.")
 
+    @property
+    def likely_fill(self) -> int | None:
+        """The largest number that a band of integers can hold, if nothing else marks missing data."""
+        kind = np.dtype(self._file.dtypes[self._band - 1])
+        return np.iinfo(kind).max if kind.kind in "iu" and (self._nodata, self._file.nodata) == (None, None) else None
+
     def _subdataset(self, layer: str | None) -> str:
         names = {name.rpartition(":")[2]: name for name in self._file.subdatasets}
         if layer not in names:

@@ -20,6 +20,7 @@ from emisbase.etl.stray_rows import ends_with_sum, looks_stray
 from emisbase.etl.table_files import read_table_file
 from emisbase.etl.table_options import choose_rows, fill_and_recode
 from emisbase.models.errors import Ambiguous, BadValue, did_you_mean, faults_of, some
+from emisbase.models.fills import LARGEST_AMOUNT
 
 
 class Table:
@@ -178,6 +179,8 @@ class Table:
             if not (minimum <= value <= maximum and math.isfinite(value)):
                 limits = f"at least {minimum:g}" if maximum == math.inf else f"from {minimum:g} to {maximum:g}"
                 raise BadValue(f"{cell_text(cell)} is out of range", f"It must be {limits}. {hint}".strip())
+            if abs(value) > LARGEST_AMOUNT:
+                raise BadValue(f"{cell_text(cell)} is no amount", "If it marks missing data, list it in `missing`.")
             return value
 
         values = self.convert(name, number, required, raw=True).astype(float)

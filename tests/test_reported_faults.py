@@ -214,6 +214,27 @@ def test_a_fill_value_is_no_weather_and_no_profile(tmp_path, fill):
     assert "flat there" in journal.warnings[0]
 
 
+@pytest.mark.parametrize("fill", [-9999, 1e20, NETCDF_FILL])
+def test_a_fill_value_is_no_total_and_no_weight(read, fill):
+    totals = f"region,sector,NOx (t),CO (t)\nR,A,{fill},2"
+    for kind, text, options in [("totals", totals, {}), ("proxy", f"lon,lat,weight\n1,40,{fill}", {"name": "p"})]:
+        with refused("row 2"):
+            read(kind, text, **options)
+    assert read("totals", totals, missing=[str(fill)])["total"]["mass_kg"].tolist() == [2000]
+
+
+def test_the_largest_integer_in_a_raster_is_pointed_out(work):
+    work.region()
+    work.totals("R,C,NOx,1,t")
+    shape = {"height": 1, "width": 2, "count": 1, "dtype": "uint16", "transform": rasterio.Affine(1, 0, -4, 0, -1, 41)}
+    with rasterio.open(work.folder / "people.tif", "w", "GTiff", crs="EPSG:4326", **shape) as file:
+        file.write(np.array([[1, 65535]], np.uint16), 1)
+    work.add("proxy", "people.tif", name="population")
+    assert "warning: people.tif: Some pixels hold 65535" in work.command("load")
+    work.add("proxy", "people.tif", name="population", nodata=65535)
+    assert work.map_t()[:, :2].sum() == pytest.approx(1) and "warning" not in work.messages
+
+
 def test_no_built_in_speed_curve_goes_below_zero_or_up_a_pole():
     poles = 0
     for row in reference_rows("road_coefficients"):

@@ -15,11 +15,10 @@ from emisbase.etl.paths import find_file
 from emisbase.etl.rasters import Raster
 from emisbase.models.arrays import Bools, Floats, Ints
 from emisbase.models.errors import BadValue
+from emisbase.models.fills import LARGEST_AMOUNT
 
 TILE = 16
 TILE_COLUMNS = ["affine", "cols", "rows", "weights", "geom"]
-# Fill values such as 1e20, 9.97e36 and 3.4e38 lie above this; no real amount does.
-_LARGEST_AMOUNT = 1e19
 
 
 def read_raster_proxy(file: InputFile, settings: ProxySettings) -> tuple[dict[str, object], Rows]:
@@ -27,6 +26,8 @@ def read_raster_proxy(file: InputFile, settings: ProxySettings) -> tuple[dict[st
         tiles: list[tuple[Any, ...]] = []
         for top, values in raster.strips(TILE):
             weights = _weights(values, settings, top)
+            if settings.classes is None and (fill := raster.likely_fill) and (values == fill).any():
+                file.journal.warn(f"Some pixels hold {fill}. If that marks missing data, add nodata = {fill}.")
             rows, cols = np.nonzero(weights > 0)
             weights, rows = weights[rows, cols], rows + top
             keep = np.ones(len(rows), bool)
@@ -52,7 +53,7 @@ def _weights(values: Floats, settings: ProxySettings, top: int) -> Floats:
         for code, weight in classes.items():
             weights[values == code] = weight
         return weights
-    for row, col in np.argwhere((values < 0) | (values > _LARGEST_AMOUNT))[:1]:
+    for row, col in np.argwhere((values < 0) | (values > LARGEST_AMOUNT))[:1]:
         raise BadValue(
             f"the pixel in row {top + row + 1}, column {col + 1} holds {values[row, col]:g}, which is no amount",
             f"If that marks missing data, add nodata = {values[row, col]:.8g} to this input.",

@@ -20,6 +20,7 @@ from emisbase.etl.table import side_table
 from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
 from emisbase.models.activity_units import GJ_PER_KWH
 from emisbase.models.errors import BadValue
+from emisbase.models.fills import LARGEST_AMOUNT
 from emisbase.models.shapes import polygons_of, unwrap_longitudes, wrap_longitudes
 
 _REACH_M = 12 * 1852
@@ -99,7 +100,7 @@ def _on_raster(file: InputFile, side: SideRaster) -> dict[str, _Waters]:
     blocks, count = defaultdict(list), 0
     with open_raster(file, side) as raster:
         for top, values in raster.strips(1):
-            for value in values[(values < 0) | (values > 1e19)][:1]:
+            for value in values[(values < 0) | (values > LARGEST_AMOUNT)][:1]:
                 raise BadValue(
                     f"{side.path} holds {value:g}, which is no amount", "If it marks missing data, set `nodata`."
                 )
