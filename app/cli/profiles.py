@@ -24,7 +24,7 @@ def derive(
 ) -> None:
     """Derive profiles from measurements, and write them as tables."""
     from emisbase.etl.project import input_from_options, read_project
-    from emisbase.flows import profiles
+    from emisbase.flows.derived_profiles import derive
 
     if file:
         inputs, folder = [input_from_options(settings or [], kind="measurements", path=str(file), id=file.stem)], Path()
@@ -33,7 +33,7 @@ def derive(
         inputs, folder = [item for item in read.inputs if item.kind == "measurements"], read.folder
     if not inputs or (settings and not file):
         raise BadValue("no measurements are named", "Name a FILE, or add an input of kind measurements to the project.")
-    say("Wrote " + ", ".join(map(str, profiles.derive(inputs, folder, output))))
+    say("Wrote " + ", ".join(map(str, derive(inputs, folder, output))))
 
 
 @app.command()
@@ -47,8 +47,8 @@ def export(
     """Write the emission-weighted profiles that a job's sources end up with."""
     from emisbase.db.schema import open_database
     from emisbase.etl.project import read_project
+    from emisbase.flows.effective_profiles import export_effective
     from emisbase.flows.load import load
-    from emisbase.flows.profiles import export_effective
 
     read = read_project(project)
     with open_database() as db:
@@ -68,7 +68,7 @@ def plot(
     from emisbase.etl.project import read_project
     from emisbase.exports.profile_plots import plot_profiles
     from emisbase.flows.load import trial_release
-    from emisbase.flows.profiles import correlations, curves
+    from emisbase.flows.profile_curves import correlations, curves
 
     with open_database() as db, trial_release(db, read_project(project)) as release:
         found = curves(db, release, names)

@@ -1,50 +1,31 @@
-"""The steps behind `emisbase profiles`: deriving, exporting and comparing time profiles."""
+"""`emisbase profiles export`: the profiles that a job's sources end up with."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from emisbase.db.connection import Database
-from emisbase.db.profiles import time_profiles
 from emisbase.db.releases import Release
-from emisbase.etl.input_settings import InputFile, InputSettings
-from emisbase.etl.kinds import KINDS
-from emisbase.etl.paths import find_files, shown
 from emisbase.etl.project import Project
 from emisbase.exports.profiles import write_gridded_profiles, write_profile_tables
 from emisbase.flows.annual_maps import annual_maps
 from emisbase.flows.fields import Maps
 from emisbase.flows.plan import Plan, plan_job
 from emisbase.models.arrays import Floats
-from emisbase.models.errors import BadValue, Problems, did_you_mean
 from emisbase.models.journal import Journal
 from emisbase.models.ledger import Ledger
-from emisbase.models.temporal import Weights, YearShares
-from emisbase.models.time_profiles import AREAS, DAY_TYPES, EVERY_DAY, WEEKDAYS, TimeProfile, Variant
+from emisbase.models.temporal import YearShares
+from emisbase.models.time_profiles import DAY_TYPES, EVERY_DAY, TimeProfile, Variant
 from emisbase.models.weather import month_index
 
 
-def derive(inputs: Sequence[InputSettings], folder: Path, output: Path) -> list[Path]:
-    """Write the profiles of some `measurements` inputs as tables. No database is needed."""
-    variants, problems, journal = defaultdict(list), Problems(), Journal()
-    for settings in inputs:
-        for path in (path for pattern in settings.path for path in find_files(folder, pattern)):
-            file = InputFile(path, shown(path, folder), folder, (), Journal(quiet=True))
-            with problems.collecting(file.name):
-                for row in KINDS["measurements"].reader()(file, settings)["time_profile"].itertuples():
-                    variants[row.role, row.name].append(Variant(row.area, row.weekdays, row.weights))
-            journal.extend(file.journal.entries, f"{file.name}: ")
-    problems.raise_if_any()
-    return write_profile_tables(output, {key: TimeProfile(key[0], rows) for key, rows in variants.items()})
-
-
 def export_effective(db: Database, project: Project, release: Release, job: str, output: Path) -> list[Path]:
-    """The profiles that a job's sources end up with: per cell as NetCDF, or per country as tables."""
+    """Per cell as NetCDF, or per country as tables."""
     plan = plan_job(db, project, release, job, Journal())
     year = int(str(plan.format.hours[0])[:4])
     if output.suffix == ".nc":
@@ -107,37 +88,3 @@ def _weights_by_role(shares: YearShares) -> dict[tuple[str, tuple[int, ...]], Fl
         **{("hour", group): hours[list(group)].mean(axis=0) for group in DAY_TYPES.values()},
     }
     return {key: values / values.mean(axis=0) for key, values in weights.items()}
-
-
-def curves(db: Database, release: Release, names: Sequence[str]) -> dict[str, dict[str, Weights]]:
-    """Labelled weights by role. A name such as 'madrid:mon' takes one weekday of an hour profile."""
-    listed = {key: profile for key, profile in time_profiles(db, release).items() if isinstance(profile, TimeProfile)}
-    found: dict[str, dict[str, Weights]] = defaultdict(dict)
-    for text in names:
-        name, _, day = text.partition(":")
-        if day and day[:3].lower() not in WEEKDAYS:
-            raise BadValue(f"'{day}' is no day of the week", f"Write it as in {name}:mon.")
-        if not (roles := [role for role, known in listed if known == name and (not day or role == "hour")]):
-            remedy = did_you_mean(name, [known for _, known in listed]) + " Export a profile that varies by cell first."
-            raise BadValue(f"there is no list of weights named '{name}'", remedy)
-        for role in roles:
-            profile = listed[role, name]
-            for area in AREAS if profile.by_area else (None,):
-                alike = defaultdict(list)
-                for weekday in [WEEKDAYS.index(day[:3].lower())] if day else EVERY_DAY:
-                    alike[profile.weights_on(area, weekday) or ()].append(WEEKDAYS[weekday])
-                for weights, days in alike.items():
-                    span = "" if len(days) == 7 else "-".join(dict.fromkeys([days[0], days[-1]]))
-                    found[role][" ".join(filter(None, [name, area, span]))] = weights
-    return found
-
-
-def correlations(found: dict[str, dict[str, Weights]]) -> list[tuple[str, str, str, float]]:
-    """Pearson's r of each role's first curve with the others."""
-    return [
-        (role, first, label, round(float(np.corrcoef(labelled[first], weights)[0, 1]), 3))
-        for role, labelled in found.items()
-        for first in list(labelled)[:1]
-        for label, weights in list(labelled.items())[1:]
-        if len(weights) == len(labelled[first]) and np.ptp(weights) > 0 and np.ptp(labelled[first]) > 0
-    ]
