@@ -8,8 +8,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from emisbase.etl.scenario_settings import Schedule
 from emisbase.etl.settings import OneOrMore, Settings
+from emisbase.etl.update_settings import Schedule
 from emisbase.etl.weather.settings import WeatherChoice
 
 MOST_HOURS = 100_000
@@ -33,7 +33,18 @@ def _whole_utc_hour(moment: datetime) -> datetime:
 UtcHour = Annotated[datetime, BeforeValidator(_date_or_text), AfterValidator(_whole_utc_hour)]
 
 
-class JobSettings(Settings):
+class SelectionSettings(Settings):
+    """What a job, or a scenario's rule, is limited to."""
+
+    sectors: OneOrMore[str] | None = None
+    categories: OneOrMore[str] | None = None
+    methods: OneOrMore[str] | None = None
+    pollutants: OneOrMore[str] | None = None
+    regions: OneOrMore[str] | None = None
+    polygon: str | None = None
+
+
+class JobSettings(SelectionSettings):
     grid: str
     start: UtcHour | None = None
     hours: int | None = Field(default=None, gt=0, le=MOST_HOURS)
@@ -44,12 +55,6 @@ class JobSettings(Settings):
     scenario: str | None = None
     schedule: Schedule | None = None
     weather: WeatherChoice | None = None
-    sectors: OneOrMore[str] | None = None
-    categories: OneOrMore[str] | None = None
-    methods: OneOrMore[str] | None = None
-    pollutants: OneOrMore[str] | None = None
-    regions: OneOrMore[str] | None = None
-    polygon: str | None = None
     plume_rise: bool | None = None
     plume_penetration: bool = False
     file_per_sector: bool = False

@@ -15,8 +15,9 @@ from emisbase.etl.input_settings import InputSettings
 from emisbase.etl.job_settings import JobSettings
 from emisbase.etl.kinds import KINDS
 from emisbase.etl.project_text import read_toml
-from emisbase.etl.scenario_settings import Scenario, UpdateSettings
+from emisbase.etl.scenario_settings import Scenario
 from emisbase.etl.settings import Settings, sound_part, validated
+from emisbase.etl.update_settings import UpdateSettings
 from emisbase.etl.weather.settings import WeatherChoice
 from emisbase.models.errors import BadValue, InputError, Problem, Problems, did_you_mean, noting_failure
 from emisbase.models.grid import Domain

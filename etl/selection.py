@@ -10,10 +10,9 @@ from emisbase.db.placement import Selection
 from emisbase.db.releases import Release
 from emisbase.etl.builtin import sector_tree
 from emisbase.etl.input_settings import InputFile, InputSettings
-from emisbase.etl.job_settings import JobSettings
+from emisbase.etl.job_settings import SelectionSettings
 from emisbase.etl.paths import find_file
 from emisbase.etl.project import Project
-from emisbase.etl.scenario_settings import Rule
 from emisbase.models.errors import BadValue, did_you_mean
 from emisbase.models.journal import Journal
 from emisbase.models.pollutants import pollutant_name
@@ -21,7 +20,7 @@ from emisbase.models.road.factors import COLD, HOT, RESUSPENSION, WEAR
 
 
 def read_selection(
-    db: Database, project: Project, release: Release, job: JobSettings | Rule, only_links: bool
+    db: Database, project: Project, release: Release, job: SelectionSettings, only_links: bool
 ) -> Selection:
     extra = project.inventory.extra_pollutants
     return Selection(
