@@ -45,7 +45,7 @@ bench: setup build/emiproc/bin/python
 
 build/emiproc/bin/python: | setup
 	$(BIN)/uv venv --quiet --python $(BIN)/python build/emiproc
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $@ emiproc netCDF4
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $@ emiproc==2.10.0 netCDF4
 
 constraints: setup
 	$(BIN)/uv pip compile --quiet --extra dev --no-header --no-annotate pyproject.toml --output-file constraints.txt

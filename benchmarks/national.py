@@ -1,69 +1,33 @@
-"""One day of every sector on the grid of Guevara et al. (2020), and of its road links alone."""
+"""One day of every sector, at the size of the case in section 4 of Guevara et al. (2020)."""
 
 from __future__ import annotations
 
+import json
+import re
 import time
+from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import netCDF4
 
-from benchmarks import national_inputs as inputs
-from benchmarks.timing import Measure, emisbase, median
+from benchmarks.checks import assert_agree, totals
+from benchmarks.national_project import SECTORS, add_job, write_project
+from benchmarks.timing import Measure, emisbase, median, ratio
+from emisbase import query
 
-GRID = """
-[grid.g]
-projection = "lambert"
-standard_parallels = [37, 43]
-origin = { lon = -3, lat = 40 }
-x0 = -807847.688
-y0 = -797137.125
-dx = 4000
-dy = 4000
-nx = 397
-ny = 397
-"""
-_LAYERS = "layer_tops_m = [20, 40, 70, 100, 140, 190, 250, 320, 400, 490, 580, 680, 780, 890, 1000]\n"
-_JOB = (
-    '[job.day]\ngrid = "g"\nstart = 2018-07-16\nhours = 24\nformat = "cf"\nmechanism = "cb05_aero5"\ncompress = true\n'
-)
-_ROADS = {
-    "regions.gpkg": "regions",
-    "roads.gpkg": "roads",
-    "fleets.csv": "fleets",
-    "speeds.csv": "speed_profiles",
-    "weather.nc": "weather",
+_METHODS = {
+    "roads": ["road_hot", "road_cold", "road_wear", "road_resuspension"],
+    "stacks": ["facility"],
+    **{sector: [sector] for sector in SECTORS},
+    "totals": ["reported"],
 }
-_OPTIONS = {
-    "aloft.nc": 'variables = {friction_velocity = "zust", boundary_layer_height = "blh", '
-    'inverse_obukhov_length = "moli", level_height = "zh", temperature_aloft = "ta", wind_aloft = "wind"}',
-    "population.tif": 'name = "population"',
-    "land.tif": 'name = "cropland"\nclasses = [12]',
-    "fertiliser.csv": 'land_cover = "land.tif"',
-    "ports.csv": 'areas = "docks.csv"',
-    "boats.csv": 'marinas = "marinas.csv"',
-    "aviation.csv": 'runways = "runways.csv"\napproach_deg = 3\nclimb_deg = 7',
-}
-_SECTORS = "residential livestock fertiliser crop_operations machinery solvents ports boats aviation facilities".split()
+_SQL_GUIDE = Path(__file__).parents[1] / "docs" / "sql.md"
 
 
-def _write_project(folder: Path, kinds: dict[str, str]) -> None:
-    inputs.write_regions(folder)
-    inputs.write_roads(folder, 111_000)
-    inputs.write_weather(folder)
-    listed = "".join(
-        f'[[input]]\nkind = "{kind}"\npath = "{path}"\n{_OPTIONS.get(path, "")}\n' for path, kind in kinds.items()
-    )
-    (folder / "emisbase.toml").write_text(f'[inventory]\nname = "national"\nyear = 2018\n{listed}{GRID}{_LAYERS}{_JOB}')
-
-
-def _cold_and_warm(folder: Path) -> dict[str, Measure]:
-    """The cold run is long, so it is made once."""
-    return {"cold": emisbase(folder, "run", cold=True) | {"runs": 1}, "warm": median(lambda: emisbase(folder, "run"))}
-
-
-def measure_roads(folder: Path) -> dict[str, Measure]:
-    _write_project(folder, _ROADS)
-    return _cold_and_warm(folder)
+def _by_step(folder: Path, cold: bool) -> Measure:
+    whole = emisbase(folder, "run", "day", cold=cold, module="benchmarks.steps")
+    return whole | json.loads((folder / "steps.json").read_text())
 
 
 def _plain_write(folder: Path) -> Measure:
@@ -83,10 +47,44 @@ def _plain_write(folder: Path) -> Measure:
 
 
 def measure(folder: Path) -> dict[str, object]:
-    more = {"aloft.nc": "weather", "population.tif": "proxy", "land.tif": "proxy"}
-    _write_project(folder, _ROADS | more | {f"{kind}.csv": kind for kind in _SECTORS})
-    for write in (inputs.write_air_aloft, inputs.write_rasters, inputs.write_activities):
-        write(folder)
-    times, plain = _cold_and_warm(folder), median(lambda: _plain_write(folder))
-    ratio = round(plain["seconds"] / times["warm"]["seconds"], 2)
-    return {**times, "plain_write": plain, "plain_write_over_national_day": ratio}
+    write_project(folder)
+    cold, from_cold = median(lambda: _by_step(folder, True)), totals(folder / "out/day.nc")
+    steps, warm = median(lambda: _by_step(folder, False)), median(lambda: emisbase(folder, "run", "day"))
+    plain = median(lambda: _plain_write(folder))
+    assert_agree(totals(folder / "plain.nc"), from_cold)
+    found = {"cold": cold, "warm": warm, "warm_steps": steps, "plain_write": plain}
+    return found | {"plain_write_over_national_day": ratio(plain, warm)}
+
+
+def loaded(folder: Path) -> None:
+    """Leaves the project with its surrogates prepared, and out/day.nc. After `measure` the database has all that."""
+    write_project(folder)
+    emisbase(folder, "run", "day")
+
+
+def measure_sectors(folder: Path) -> dict[str, object]:
+    """A whole run for each sector alone. Together they must give the day."""
+    loaded(folder)
+    whole, summed, found = totals(folder / "out/day.nc"), Counter[str](), dict[str, object]()
+    for name, methods in _METHODS.items():
+        add_job(folder, name, methods=methods)
+        found[name] = median(partial(emisbase, folder, "run", name))
+        summed.update(totals(folder / f"out/{name}.nc"))
+    assert_agree(summed, whole)
+    return found
+
+
+def measure_cookbook(folder: Path) -> dict[str, object]:
+    """Each query of the SQL guide's cookbook, from connecting to the last row."""
+
+    def answer(statement: str) -> Measure:
+        start, rows = time.monotonic(), len(query(statement.replace("%", "%%")))
+        assert rows, statement
+        return {"seconds": time.monotonic() - start, "rows": rows}
+
+    loaded(folder)
+    add_job(folder, "maps", format="database", start=None, hours=None, mechanism=None)
+    maps = median(lambda: emisbase(folder, "run", "maps"))
+    recipes = re.findall(r"(.+)\n\n```sql\n((?s:.*?))```", _SQL_GUIDE.read_text().partition("## Cookbook")[2])
+    answers = {question: median(partial(answer, statement)) for question, statement in recipes}
+    return {"maps": maps, "slowest_query": max(item["seconds"] for item in answers.values()), "queries": answers}

@@ -71,10 +71,10 @@ def write_weather(folder: Path) -> None:
 
 
 def write_air_aloft(folder: Path) -> None:
-    """The job's day on 15 levels, under MCIP's names and with CF coordinates."""
+    """July on 15 levels, under MCIP's names and with CF coordinates."""
     lon, lat = np.arange(WEST - 0.5, EAST + 0.6, 0.25), np.arange(SOUTH - 0.5, NORTH + 0.6, 0.25)
     flat, heights = (
-        np.ones((26, len(lat), len(lon)), np.float32),
+        np.ones((746, len(lat), len(lon)), np.float32),
         np.linspace(10, 2000, 15, dtype=np.float32)[:, None, None],
     )
     surface = {"zust": (0.4, "m/s"), "blh": (900, "m"), "moli": (-0.01, "1/m")}
@@ -87,7 +87,7 @@ def write_air_aloft(folder: Path) -> None:
         name: (("time", "level", "latitude", "longitude"), flat[:, None] * value, {"units": unit})
         for name, (value, unit) in aloft.items()
     }
-    time = np.datetime64("2018-07-16", "ns") + np.arange(26) * np.timedelta64(1, "h")
+    time = np.datetime64("2018-07-01", "ns") + np.arange(746) * np.timedelta64(1, "h")
     xr.Dataset(data, {"time": time, "latitude": lat, "longitude": lon}).to_netcdf(folder / "aloft.nc")
 
 
@@ -141,6 +141,12 @@ def write_activities(folder: Path) -> None:
         ),
         "solvents": _crossed(region=PROVINCES).assign(product="domestic western europe", amount=9e5, unit="persons"),
         "ports": _crossed(port=ports, vessel=kinds["vessels"]).assign(calls=300, gross_tonnage=15_000),
+        "totals": _crossed(
+            region=PROVINCES,
+            year=[*range(2010, 2019)],
+            sector=[*"ACDJ"],
+            pollutant=["NOx", "CO", "NMVOC", "SOx", "NH3"],
+        ).assign(amount=1000, unit="t"),
         "docks": pd.DataFrame({"port": ports, **at["ports"]}),
         "boats": _crossed(boat=kinds["boats"]).assign(count=4000),
         "marinas": pd.DataFrame({"berths": 500, **at["marinas"]}),

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import shutil
 from pathlib import Path
 
 import netCDF4
 import numpy as np
 import xarray as xr
 
-from benchmarks.national import GRID
-from benchmarks.timing import Measure, emisbase, median, timed
+from benchmarks.national_project import grid
+from benchmarks.timing import Measure, emisbase, median, ratio, timed
 
 SECTORS, POLLUTANTS = "ABCDEFGHIJKL", ("NOx", "CO", "NMVOC", "SOx", "NH3", "PM10", "PM2_5")
 _PEER = [Path("build/emiproc/bin/python").absolute(), Path(__file__).with_name("emiproc_day.py")]
@@ -24,7 +25,7 @@ def write_project(folder: Path) -> None:
     job = 'grid = "g"\nstart = 2018-07-16\nhours = 24\nformat = "cf"\nvariable_per_sector = true\ncompress = false'
     (folder / "emisbase.toml").write_text(
         '[inventory]\nname = "top-down"\nyear = 2018\n[[input]]\nkind = "gridded"\npath = "inventory.nc"\n'
-        f"[input.variables]\n{variables}\n{GRID}layer_tops_m = [1000]\n[job.day]\n{job}\n"
+        f"[input.variables]\n{variables}\n{grid()}layer_tops_m = [1000]\n[job.day]\n{job}\n"
     )
 
 
@@ -32,6 +33,7 @@ def measure(folder: Path) -> dict[str, object]:
     def peer(cold: bool) -> Measure:
         for weights in folder.glob("weights*") if cold else ():
             weights.unlink()
+        shutil.rmtree(folder / "peer", ignore_errors=True)
         return timed(_PEER, folder)
 
     write_project(folder)
@@ -42,9 +44,11 @@ def measure(folder: Path) -> dict[str, object]:
         found, expected = ours["NOx_J"][0, 0].data / 1000, np.squeeze(theirs["NOx_J"][:].data)
         difference = float(np.percentile(abs(found / expected - 1), 99))
         np.testing.assert_allclose(found.sum(), expected.sum(), rtol=1e-3)
+        assert difference < 0.01
+    shutil.rmtree(folder / "peer")
     return {
         **{"cold": cold, "warm": warm, "emiproc_cold": peer_cold, "emiproc_warm": peer_warm},
-        "emiproc_over_cold": round(peer_cold["seconds"] / cold["seconds"], 2),
-        "emiproc_over_warm": round(peer_warm["seconds"] / warm["seconds"], 2),
+        "emiproc_over_cold": ratio(peer_cold, cold),
+        "emiproc_over_warm": ratio(peer_warm, warm),
         "cell_difference_p99": difference,
     }
