@@ -10,12 +10,7 @@ from emisbase.db.connection import Database
 from emisbase.models.errors import BadValue, some
 from emisbase.models.journal import Journal
 
-# Releases from before schema 0006 have no settings of their own.
-_COLUMNS = (
-    "id, inventory, number, key, year, holidays, geography_id, notes, scenario, coalesce(settings, jsonb_build_object("
-    "'inventory', jsonb_build_object('name', inventory, 'year', year, 'holidays', holidays, 'weather', NULL), "
-    "'rules', '[]'::jsonb)) AS settings"
-)
+_COLUMNS = "id, inventory, number, key, year, holidays, geography_id, notes, scenario, settings"
 _SELECT = "SELECT " + _COLUMNS + " FROM core.release "
 
 
