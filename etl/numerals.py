@@ -10,6 +10,8 @@ from emisbase.models.errors import Ambiguous, BadValue
 
 _GROUPING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
+_PLAIN = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]+)?")
+_ENOUGH_VOTES = 1000
 _NUMBER = {
     ".": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}"),
     ",": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}"),
@@ -32,6 +34,8 @@ def decimal_mark(texts: Iterable[str], point_is_usual: bool) -> str | None:
             fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_tidy(text.rstrip("% ")))]
             if len(fits) == 1:
                 votes[fits[0]] += 1
+                if votes[fits[0]] == _ENOUGH_VOTES:
+                    break
             doubtful_comma |= len(fits) == 2 and "," in text
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
@@ -39,6 +43,8 @@ def decimal_mark(texts: Iterable[str], point_is_usual: bool) -> str | None:
 
 
 def parse_number(text: str, mark: str | None) -> float:
+    if mark == "." and _PLAIN.fullmatch(text):
+        return float(text)
     tidy = _tidy(text)
     fits = [candidate for candidate, pattern in _NUMBER.items() if pattern.fullmatch(tidy)]
     if not fits:

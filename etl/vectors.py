@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -94,7 +93,7 @@ def _shapes_as_written(table: Table) -> tuple[Any, pyproj.CRS]:
 
 def from_wkt(text: str) -> Any:
     try:
-        return shapely.force_2d(shapely.from_wkt(re.sub(r"(?i)^SRID=4326;", "", text)))
+        return shapely.force_2d(shapely.from_wkt(text.removeprefix("SRID=4326;")))
     except (shapely.errors.GEOSException, NotImplementedError):
         raise BadValue(f"'{text[:40]}' is not well-known text", "Write it as in LINESTRING (1 2, 3 4).") from None
 
