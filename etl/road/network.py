@@ -158,7 +158,9 @@ def _speed_profiles(db: Database, release: Release, names: list[str | None]) -> 
     for row in db.rows(query + " WHERE release_id = %(release)s AND role = 'speed'", **release.parameters):
         variants[row.name].append(Variant(None, row.weekdays, row.weights))
     numbers, factors = {name: number for number, name in enumerate(dict.fromkeys(names))}, []
-    for name in numbers:
+    spelt = {name.lower(): name for name in variants}
+    for written in numbers:
+        name = spelt.get(written.lower(), written) if written and written not in variants else written
         if name and name not in variants:
             raise BadValue(f"there is no speed profile '{name}'", did_you_mean(name, variants))
         profile = TimeProfile("speed", variants[name])

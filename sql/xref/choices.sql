@@ -22,8 +22,9 @@ WHERE rule.release_id = %(release)s
     AND (rule.role <> 'day' OR rule.tier > 0 OR rule.profile <> ALL (%(unusable)s::text[]))
     AND (rule.role <> 'proxy' OR rule.region IS NULL OR rule.region = ANY (whole.lineage))
 UNION ALL
-SELECT profile_set.id, own.key, own.value, 3000000, NULL
+SELECT profile_set.id, own.key, coalesce(spelt, own.value), 3000000, NULL
 FROM profile_set, jsonb_each_text(profile_set.own) AS own
+LEFT JOIN in_any_case ON (of_role, folded) = (own.key, lower(own.value))
 UNION ALL
 SELECT profile_set.id, listed.key, suggested.name, 999000 - suggested.rank, NULL
 FROM profile_set, jsonb_each(profile_set.defaults) AS listed,

@@ -1,4 +1,11 @@
 -- Gives each profile ID that an assignment or a source names and that no input defines, once per file.
+-- Makes `in_any_case`: the IDs that another case finds too, as no second ID differs from them only in case.
+CREATE TEMP TABLE in_any_case ON COMMIT DROP AS
+SELECT role AS of_role, lower(name) AS folded, min(name) AS spelt FROM core.profile
+WHERE release_id = %(release)s AND role NOT IN ('proxy', 'adjustment')
+GROUP BY 1, 2
+HAVING count(*) = 1;
+
 SELECT file, role, name, min(line) AS line
 FROM (
     SELECT used.file, assignment.line, assignment.role, assignment.profile AS name
@@ -21,6 +28,6 @@ FROM (
 WHERE NOT EXISTS (
     SELECT FROM core.profile WHERE (profile.release_id, profile.name) = (%(release)s, named.name)
         AND named.role IN (profile.role, 'time')
-)
+) AND NOT EXISTS (SELECT FROM in_any_case WHERE (of_role, folded) = (named.role, lower(named.name)))
 GROUP BY 1, 2, 3
 ORDER BY 1, 4;

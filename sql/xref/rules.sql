@@ -1,13 +1,14 @@
 -- Reads the release's assignments. Makes core.rule, and gives the ties: rules with equal keys and different values.
 -- Speciation profiles tie only where both would serve one pollutant in one mechanism, and adjustments on shared days.
 INSERT INTO core.rule (release_id, file, line, tier, sector, category, region, pollutant, role, profile, precedence)
-SELECT %(release)s, used.file, line, tier, assignment.sector, category, region.code, pollutant, role, profile,
+SELECT %(release)s, used.file, line, tier, assignment.sector, category, region.code, pollutant, role, coalesce(spelt, profile),
     tier * 1000000
     + (CASE WHEN category IS NULL THEN 0 ELSE 50 END + coalesce(cardinality(sector.lineage), 0)) * 10000
     + coalesce(cardinality(region.lineage), 0) * 10
     + (pollutant IS NOT NULL)::int
 FROM core.release_dataset AS used
 JOIN input.assignment USING (dataset_id)
+LEFT JOIN in_any_case ON (of_role, folded) = (role, lower(profile))
 LEFT JOIN input.sector ON sector.code = assignment.sector
 LEFT JOIN core.region_alias AS alias ON alias.geography_id = %(geography)s AND alias.alias = upper(assignment.region)
 LEFT JOIN core.region ON region.geography_id = %(geography)s AND region.code = alias.region
