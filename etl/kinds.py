@@ -68,9 +68,9 @@ _SECTORS: dict[str, type[InputSettings]] = {
     "solvents": sectors.ActivitySettings,
 }
 ACTIVITY_METHODS = (*_SECTORS, "activity")
-NAMED_BY_NONE = {"totals", "facilities", "roads", "registered_vehicles", "activities", "assignments", "adjustments"}
+_SOURCES = ("totals", "facilities", "roads", "registered_vehicles", "activities", *_SECTORS)
+NAMED_BY_NONE = {*_SOURCES, "assignments", "adjustments"}
 """No input refers to these kinds, so the others can be held against one another while one of these is faulty."""
-NAMED_BY_NONE |= _SECTORS.keys()
 
 KINDS = {
     "regions": Kind(InputSettings, "regions", "read_regions"),

@@ -56,7 +56,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Project:
-    """Only `read_sound_parts` gives one with `problems`. `lacking` has the kinds of input that they cost it."""
+    """Only `read_sound_parts` gives one with `problems`. `lacking` has the kinds of the inputs left out."""
 
     path: Path
     inventory: InventorySettings

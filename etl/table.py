@@ -33,6 +33,7 @@ class Table:
         self.file, self.settings, self.problems = file, settings, file.problems
         self._numeric: set[str] = set()
         self.lacking: set[str] = set()
+        """Required columns that the file does not have."""
         self.faulty_lines: set[int] = set()
         with faults_of(file.name):
             self.cells, self.shapes, self.crs, self._point_is_usual = read_table_file(file, settings, layout)

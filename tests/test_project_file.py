@@ -120,12 +120,25 @@ def test_a_check_does_not_blame_other_inputs_for_a_faulty_one(work):
     assert work.messages.count("error: ") == 3
 
 
-def test_a_fleet_is_found_in_any_case(work):
+def test_profile_ids_are_found_in_any_case(work):
+    work.region(timezone="UTC")
+    work.table(
+        "hour_profiles", f"id,{','.join(f'h{n}' for n in range(24))}\nNight,1{',0' * 23}\nNoon{',0' * 12},1{',0' * 11}"
+    )
+    work.table("assignments", "sector,month,week,hour,vertical\n,FLAT,Flat,NIGHT,Ground")
+    work.totals("R,C,NOx,365,kg")
+    work.table("facilities", "facility,lon,lat,sector,NOx (kg),hour\na,-3,40.5,A,730,noon")
+    work.run()
+    assert work.hourly() == pytest.approx([1000] + [0] * 11 + [2000] + [0] * 11)
+
+
+def test_a_fleet_and_a_speed_profile_are_found_in_any_case(work):
+    work.table("speed_profiles", f"id,{','.join(f'h{n}' for n in range(24))}\nTOWN{',0.5' * 24}")
     work.table("fleets", "category,fuel,segment,euro,SHARE_TOWN\nPC,G,Small,IV,1")
     masses = []
     for fleet in ("TOWN", "Town"):
-        link = f'1000,50,0,{fleet},"LINESTRING (-3.9 40.1, -3.8 40.1)"'
-        work.table("roads", f"aadt,speed_kmh,heavy_share,fleet,wkt\n{link}", processes=["hot"])
+        link = f'1000,50,0,{fleet},{fleet},"LINESTRING (-3.9 40.1, -3.8 40.1)"'
+        work.table("roads", f"aadt,speed_kmh,heavy_share,fleet,speed_profile,wkt\n{link}", processes=["hot"])
         work.command("load")
         masses.append(work.annual_t("pollutant")["NOx"])
     assert masses[0] == masses[1] > 0

@@ -143,9 +143,9 @@ def _masses(table: Table, column: str, pollutants: pd.Series, units: pd.Series, 
 def without_repeats(table: Table, settings: AmountSettings, rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     if settings.duplicates == "refuse":
         table.refuse_repeats(rows[keys], 'Keep one, tell them apart with `category`, or set duplicates = "add".')
-    table.check()
-    if settings.duplicates == "refuse":
+        table.check()
         return rows
+    table.check()
     rows = rows.reset_index(drop=True)
     rows["mass_kg"] = rows.groupby(keys, dropna=False)["mass_kg"].transform("sum", min_count=1)
     rows["notation"] = rows["notation"].where(rows["mass_kg"].isna(), None)
