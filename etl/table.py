@@ -42,7 +42,7 @@ class Table:
             self.others = [heading for heading in self._headings if heading not in matched.values()]
             renamed = {ours: self.cells[theirs] for ours, theirs in matched.items()}
             # A column that has one of our names but was given another meaning must not be read under that name.
-            self.cells = self.cells.drop(columns=layout.names, errors="ignore").assign(**renamed)
+            self.cells = self.cells.drop(columns=layout.names, errors="ignore").copy().assign(**renamed)
             self._ours, self._optional = set(matched), layout.optional
             fill_and_recode(self)
             self.unfiltered = self.cells

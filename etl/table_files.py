@@ -46,7 +46,7 @@ def read_table_file(file: InputFile, settings: InputSettings, layout: Layout) ->
     cells = pd.DataFrame([row for _, row in sheet.rows], lines, range(len(sheet.headings)), dtype=object)
     used = [index for index, heading in enumerate(sheet.headings) if heading or (cells[index] != "").any()]
     headings = _distinct([sheet.headings[index] for index in used], layout.known_headings(settings))
-    return Content(cells[used].copy().set_axis(headings, axis=1), None, None, sheet.point_is_usual)
+    return Content(cells[used].set_axis(headings, axis=1), None, None, sheet.point_is_usual)
 
 
 def _features(file: InputFile, settings: InputSettings) -> Content:
