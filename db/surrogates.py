@@ -22,6 +22,8 @@ _LONLAT_SRID = 4326
 # Shapes with up to this many points are clipped quickly. A cell of 0.1 degrees has nine, once its edges can bend.
 _PIXEL_POINTS, _CELL_POINTS = 5, 9
 _MOST_CONNECTIONS = 4
+# The slow shapes, whose SQL takes one lot of the parts.
+_SHARED_OUT = ("cells", "pixels", "shapes")
 _BY_DIMENSION = ("points", "lines", "polygons")
 
 WORLD = Grid(Projection("latlon"), -180, -90, 360, 180, 1, 1, (1.0,))
@@ -90,18 +92,20 @@ def prepare_surrogates(
     if missing := [item for item in keyed if _cached(db, item["key"]) is None]:
         shared = {**release.parameters, **grid_parameters(db, grid), "grid": cells, "polygon": polygon}
 
+        cores = 1 if db.in_transaction else min(os.cpu_count() or 1, _MOST_CONNECTIONS)
+
         def build(number: int, item: dict[str, Any], connection: Database | None = None) -> None:
             journal.step(
                 f"Surrogate {number + 1} of {len(missing)}: {(item['name'] or '').partition('#')[0] or item['file']}"
             )
             with nullcontext(connection) if connection else Database(db.url) as chosen:
-                _build(chosen, item, shared)
+                _build(chosen, item, shared, max(cores // len(missing), 1))
 
         if db.in_transaction:
             for number, item in enumerate(missing):
                 build(number, item, db)
         else:
-            with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_CONNECTIONS)) as pool:
+            with ThreadPoolExecutor(cores) as pool:
                 list(pool.map(build, range(len(missing)), missing))
     return [Surrogate(item["name"], item["dataset_id"], _cached(db, item["key"])) for item in keyed]
 
@@ -110,21 +114,39 @@ def _cached(db: Database, key: str) -> Any:
     return db.value("SELECT id FROM cache.surrogate WHERE key = %(key)s", key=key)
 
 
-def _build(db: Database, item: dict[str, Any], shared: dict[str, object]) -> None:
+def _build(db: Database, item: dict[str, Any], shared: dict[str, object], connections: int) -> None:
+    """Further connections each cut some of the parts, and hand them over, so that one transaction stores them all."""
     raster_srid = registered_srid(db, wkt=item["crs"]) if item["crs"] else _LONLAT_SRID
-    parameters = {**shared, **item, "dataset": item["dataset_id"], "raster_srid": raster_srid}
-    shape = item["shape"]
+    lots = connections if item["shape"] in _SHARED_OUT else 1
+    parameters = {**shared, **item, "dataset": item["dataset_id"], "raster_srid": raster_srid, "lots": lots}
+
+    def elsewhere(lot: int) -> bytes:
+        with Database(db.url) as other, other.transaction():
+            _cut_parts(other, parameters | {"lot": lot})
+            with other.connection.cursor().copy("COPY built_part TO STDOUT (FORMAT binary)") as rows:
+                return b"".join(rows)
+
+    with db.alone(f"surrogate {item['key']}"), ThreadPoolExecutor() as pool:
+        if _cached(db, item["key"]) is None:
+            others = pool.map(elsewhere, range(1, lots))
+            _cut_parts(db, parameters | {"lot": 0})
+            for parts in others:
+                with db.connection.cursor().copy("COPY built_part FROM STDIN (FORMAT binary)") as rows:
+                    rows.write(parts)
+            db.run(script("surrogates/store"), **parameters)
+
+
+def _cut_parts(db: Database, parameters: dict[str, Any]) -> None:
+    """Fill the temporary table `built_part`."""
+    shape = parameters["shape"]
     parameters["pixel_points"] = _CELL_POINTS if shape == "cells" else _PIXEL_POINTS
     dimensions = range(3) if shape == "shapes" else [_BY_DIMENSION.index(shape) if shape in _BY_DIMENSION else 2]
-    with db.alone(f"surrogate {item['key']}"):
-        if _cached(db, item["key"]) is None:
-            db.run(script("surrogates/begin"))
-            if "split" in item:
-                db.run(script("gridded/lattice"), **parameters)
-            for dimension in dimensions:
-                by_cells = ["by_cells"] if "split" in item and shape != "cells" else []
-                for step in (f"pieces_{shape}", *by_cells, "totals", "select", f"cut_{_BY_DIMENSION[dimension]}"):
-                    db.run(script(f"surrogates/{step}"), dimension=dimension, **parameters)
-                db.run("TRUNCATE piece")
-            db.run(script("surrogates/store"), **parameters)
-            db.run("DROP TABLE piece, cut, part_total, part_selected")
+    db.run(script("surrogates/begin"))
+    if "split" in parameters:
+        db.run(script("gridded/lattice"), **parameters)
+    for dimension in dimensions:
+        by_cells = ["by_cells"] if "split" in parameters and shape != "cells" else []
+        for step in (f"pieces_{shape}", *by_cells, "totals", "select", f"cut_{_BY_DIMENSION[dimension]}"):
+            db.run(script(f"surrogates/{step}"), dimension=dimension, **parameters)
+        db.run("TRUNCATE piece")
+    db.run(script("surrogates/by_part"))

@@ -5,5 +5,6 @@ FROM (
     SELECT coalesce(cut.number, near.cell) AS number, (ST_Dump(coalesce(cut.geom, near.box))).geom AS bit
     FROM (SELECT DISTINCT ON (cell) cell, box FROM unnest(%(reach)s::geometry[]) AS reach, cache.cells_near(reach)) AS near
     LEFT JOIN (SELECT * FROM cache.cell_piece WHERE split_id = %(split)s) AS cut USING (cell)
+    WHERE mod(near.cell, %(lots)s) = %(lot)s
 ) AS bits
 WHERE ST_Area(bit) > 0;

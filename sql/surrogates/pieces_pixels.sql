@@ -8,6 +8,7 @@ WITH tile_in_part AS MATERIALIZED (
             SELECT shard.part_id, ST_CollectionExtract(ST_Union(ST_Intersection(shard.geom, tile.geom)), 3) AS geom
             FROM core.shard
             WHERE shard.geography_id = %(geography)s AND ST_Intersects(shard.geom, tile.geom)
+                AND mod(shard.part_id, %(lots)s) = %(lot)s
             GROUP BY shard.part_id
         ) AS here
     WHERE tile.dataset_id = %(dataset)s AND coalesce(tile.proxy = %(name)s, true) AND NOT ST_IsEmpty(here.geom)

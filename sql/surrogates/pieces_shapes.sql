@@ -7,4 +7,4 @@ FROM input.shape,
         UNION ALL SELECT (ST_DumpSegments(ST_Segmentize(geom, 0.02))).geom WHERE %(dimension)s = 1
         UNION ALL SELECT ST_Subdivide(geom, 128) WHERE %(dimension)s = 2
     ) AS bits (bit)
-WHERE dataset_id = %(dataset)s AND ST_Dimension(geom) = %(dimension)s;
+WHERE dataset_id = %(dataset)s AND ST_Dimension(geom) = %(dimension)s AND mod(number, %(lots)s) = %(lot)s;
