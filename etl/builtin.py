@@ -24,6 +24,8 @@ KINDS_BUILT_IN = (
     "assignments",
 )
 KINDS_FOR_ROADS = ("road_coefficients", "fleets")
+# An assignment of a higher tier beats any of a lower one.
+BUILT_IN_TIER, IMPLIED_TIER, USER_TIER = 0, 1, 2
 
 
 def reference_rows(name: str) -> list[dict[str, str]]:

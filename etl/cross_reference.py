@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from emisbase.db.connection import Database
+from emisbase.db.contents import proxy_datasets
 from emisbase.db.profiles import profile_sets, time_profiles
 from emisbase.db.releases import Release
 from emisbase.etl.builtin import sector_tree
@@ -44,8 +45,7 @@ def _profile_names(db: Database, release: Release, role: str) -> list[str]:
 
 
 def _proxy_names(db: Database, release: Release) -> set[str]:
-    query = "SELECT name FROM core.release_dataset JOIN input.proxy USING (dataset_id) WHERE release_id = %(release)s"
-    return {row.name for row in db.rows(query, **release.parameters)}
+    return {proxy["name"] for proxy in proxy_datasets(db, release)}
 
 
 def _store_proxy_terms(db: Database, release: Release, problems: Problems) -> None:

@@ -79,7 +79,7 @@ def _read_and_store(db: Database, project: Project, dataset: Dataset, journal: J
     file = InputFile(dataset.path, dataset.name, project.folder, extra, Journal(quiet=True))
     tables: Rows = KINDS[dataset.settings.kind].reader()(file, dataset.settings)
     if dataset.builtin and "assignment" in tables:
-        tables["assignment"]["tier"] = 0
+        tables["assignment"]["tier"] = builtin.BUILT_IN_TIER
     notes = file.journal.entries
     identifier = db.value(
         "INSERT INTO input.dataset (key, digest, kind, options, notes) "

@@ -13,8 +13,9 @@ from scipy import sparse
 
 from emisbase.db.connection import Database
 from emisbase.db.fields import Field as StoredField
-from emisbase.etl.gridded.inventory import Inventory, Remap, Zone, gridded_datasets
+from emisbase.etl.gridded.inventory import Inventory, gridded_datasets
 from emisbase.etl.gridded.natural import COMPUTED, natural_model
+from emisbase.etl.gridded.spread import Remap, Zone
 from emisbase.flows.fields import Field, Maps, field_maker
 from emisbase.flows.plan import Plan
 from emisbase.models.arrays import Floats, Ints

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from emisbase.etl.gridded.inventory import Spread
+from emisbase.etl.gridded.spread import Spread
 from emisbase.exports import fields
 from emisbase.exports.netcdf import NetcdfFile
 from emisbase.models.clock import Clock

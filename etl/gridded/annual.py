@@ -11,8 +11,9 @@ import pandas as pd
 from emisbase.db.connection import Database
 from emisbase.db.contents import region_codes
 from emisbase.db.releases import Release
-from emisbase.etl.gridded.inventory import Inventory, Zone, gridded_datasets
+from emisbase.etl.gridded.inventory import Inventory, gridded_datasets
 from emisbase.etl.gridded.natural import COMPUTED, annual_key
+from emisbase.etl.gridded.spread import Zone
 from emisbase.etl.timing import Timing
 from emisbase.models.countries import find_country
 from emisbase.models.errors import Problems, some

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from emisbase.etl.builtin import sector_tree
+from emisbase.etl.builtin import USER_TIER, sector_tree
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.layout import Layout, squash
 from emisbase.etl.readers.time_profiles import REMARKS
@@ -13,7 +13,6 @@ from emisbase.models.errors import did_you_mean
 from emisbase.models.pollutants import pollutant_name
 from emisbase.models.proxy_rule import parse_proxy_rule
 
-BUILT_IN_TIER, IMPLIED_TIER, USER_TIER = 0, 1, 2
 _ROLES = ("proxy", "month", "week", "day", "hour", "vertical", "speciation")
 KEYS = ("sector", "category", "region", "pollutant")
 _LAYOUT = Layout(optional=[*KEYS, *_ROLES])

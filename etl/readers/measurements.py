@@ -7,13 +7,12 @@ from collections import defaultdict
 import pandas as pd
 import shapely
 
-from emisbase.etl.builtin import reference_rows, sector_tree
+from emisbase.etl.builtin import IMPLIED_TIER, reference_rows, sector_tree
 from emisbase.etl.input_settings import InputFile, Rows
 from emisbase.etl.layout import Layout
 from emisbase.etl.measurements.records import complete_records
 from emisbase.etl.measurements.series import TIME_ALIASES, TIME_COLUMNS, read_series, refuse_repeated_times
 from emisbase.etl.measurements.settings import MeasurementSettings
-from emisbase.etl.readers.assignments import IMPLIED_TIER
 from emisbase.etl.readers.time_profiles import area_name, lacking_variant
 from emisbase.etl.table import Table, side_table
 from emisbase.etl.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes

@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from emisbase.etl.builtin import IMPLIED_TIER
 from emisbase.etl.input_settings import InputFile, InputSettings, Rows
 from emisbase.etl.layout import Layout, squash
 from emisbase.etl.readers.amounts import read_sectors, read_years
-from emisbase.etl.readers.assignments import IMPLIED_TIER
 from emisbase.etl.readers.speciation import compound_name, whole_compositions
 from emisbase.etl.table import Table
 from emisbase.models.errors import BadValue, some

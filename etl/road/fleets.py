@@ -16,7 +16,7 @@ from emisbase.models.errors import BadValue, Problems, did_you_mean, some
 from emisbase.models.journal import Journal
 from emisbase.models.road.equations import HotCurve
 from emisbase.models.road.factors import TABLES, HotRow, RoadFactors, scaling_rows
-from emisbase.models.road.folding import Fleet, TermBook
+from emisbase.models.road.term_book import Fleet, TermBook
 from emisbase.models.road.vehicles import ELECTRIC, STANDARDS, Vehicle
 from emisbase.sql import script
 

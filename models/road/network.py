@@ -12,7 +12,9 @@ import numpy as np
 from emisbase.models.arrays import Floats, Hours, Ints, Singles
 from emisbase.models.clock import QUARTERS_PER_HOUR, Clock, hours_in_year, local_year
 from emisbase.models.road.factors import COLD, Road
-from emisbase.models.road.folding import Conditions, Folder, Table, TermBook
+from emisbase.models.road.folding import Folder
+from emisbase.models.road.speed_table import Conditions, Table
+from emisbase.models.road.term_book import TermBook
 from emisbase.models.temporal import HOURS_PER_WEEK, year_and_hour
 from emisbase.models.threads import for_each
 from emisbase.models.varying import Shares

@@ -12,8 +12,9 @@ from scipy import sparse
 from emisbase.models.arrays import Floats, Hours, Ints
 from emisbase.models.emissions import Account, Emissions, Emitter, Patch, Rates, Yields
 from emisbase.models.matrices import selector, used_columns
-from emisbase.models.road.folding import Conditions, Folder
+from emisbase.models.road.folding import Folder
 from emisbase.models.road.network import Batch, Network
+from emisbase.models.road.speed_table import Conditions
 from emisbase.models.threads import in_order
 
 _VALUES_AT_ONCE = 40_000_000
