@@ -18,6 +18,7 @@ from emisbase.etl.builtin import reference_rows
 # About the area of Spain, in 50 provinces.
 WEST, SOUTH, EAST, NORTH = -8.0, 37.0, 1.0, 43.0
 PROVINCES = [f"P{number}" for number in range(50)]
+_GASES = ["NOx", "CO", "NMVOC", "SOx", "NH3"]
 _VEHICLE = ["category", "fuel", "segment", "euro", "technology"]
 
 
@@ -141,12 +142,9 @@ def write_activities(folder: Path) -> None:
         ),
         "solvents": _crossed(region=PROVINCES).assign(product="domestic western europe", amount=9e5, unit="persons"),
         "ports": _crossed(port=ports, vessel=kinds["vessels"]).assign(calls=300, gross_tonnage=15_000),
-        "totals": _crossed(
-            region=PROVINCES,
-            year=[*range(2010, 2019)],
-            sector=[*"ACDJ"],
-            pollutant=["NOx", "CO", "NMVOC", "SOx", "NH3"],
-        ).assign(amount=1000, unit="t"),
+        "totals": _crossed(year=[*range(2010, 2019)], sector=[*"ACDJ"], pollutant=_GASES).assign(
+            region="ES", amount=50, unit="kt"
+        ),
         "docks": pd.DataFrame({"port": ports, **at["ports"]}),
         "boats": _crossed(boat=kinds["boats"]).assign(count=4000),
         "marinas": pd.DataFrame({"berths": 500, **at["marinas"]}),

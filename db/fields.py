@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,9 +60,10 @@ def read_fields(db: Database, dataset: int, key: str | None = None) -> Iterator[
         "SELECT sector, category, pollutant, country, step, bottom_m, top_m, cells, amounts "
         "FROM (SELECT * FROM {} WHERE dataset_id = %s AND {} ORDER BY country, line OFFSET 0) AS fields"
     ).format(_table(key), sql.SQL("key = {}").format(key) if key else sql.SQL("true"))
+    # Fields often have the very same cells, and then share one array.
+    cells_of = lru_cache(maxsize=1)(lambda packed: np.frombuffer(packed, INT).astype(np.int32))
     for row in db.connection.cursor().stream(query, [dataset], binary=True):
-        cells, amounts = np.frombuffer(row[-2], INT).astype(np.int32), np.frombuffer(row[-1], DOUBLE).astype(float)
-        yield Field._make((*row[:-2], cells, amounts))
+        yield Field._make((*row[:-2], cells_of(row[-2]), np.frombuffer(row[-1], DOUBLE).astype(float)))
 
 
 def split_cells(db: Database, release: Release, lattice: Lattice) -> dict[str, Any]:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,6 +48,9 @@ class Field:
             series = patch.series * self.scale
         for first in range(0, len(series), step):
             yield (by_cell @ series[first : first + step].T).T.astype(np.float32, order="C")
+
+    def surfaces(self, patch: Patch) -> Iterator[Any]:
+        return chain.from_iterable(self.values(patch))
 
     def total(self, values: Any) -> float:
         """The mol or g per hour in one layer's stored values."""
@@ -119,9 +124,7 @@ class Cube:
         def write(slab: _Slab) -> None:
             patch, store = slab.patch(), variables[slab.field.name].id.write_direct_chunk
             chunks = (
-                [empty] * (slab.span.stop - slab.span.start)
-                if patch is None
-                else (pack(surface.data) for block in slab.field.values(patch) for surface in block)
+                [empty] * (slab.span.stop - slab.span.start) if patch is None else map(pack, slab.field.surfaces(patch))
             )
             for record, chunk in enumerate(chunks, slab.span.start):
                 store((record, slab.layer, 0, 0), chunk)
@@ -140,15 +143,21 @@ class Cube:
         def add_up(number: int) -> None:
             progress(number / len(self._fields))
             field = self._fields[number]
-            read = file[field.name].id.read_direct_chunk
-            for record, layer in np.ndindex(len(self._records), self._layers):
-                if (chunk := read((record, layer, 0, 0))[1]) != empty:
+            for place in _chunks_of(file[field.name]):
+                # Unlike h5py's own reading, this lets the other threads run.
+                if (chunk := os.pread(plain.fileno(), place.size, place.byte_offset)) != empty:
                     raw = deflate.zlib_decompress(chunk, 4 * self._cells) if compress else chunk
-                    totals[number, record] += field.total(np.frombuffer(raw, np.float32))
+                    totals[number, place.chunk_offset[0]] += field.total(np.frombuffer(raw, np.float32))
 
-        with h5py.File(self._path) as file:
+        with h5py.File(self._path) as file, self._path.open("rb") as plain:
             for_each(add_up, range(len(self._fields)))
         return totals
+
+
+def _chunks_of(variable: Any) -> list[Any]:
+    places: list[Any] = []
+    variable.id.chunk_iter(places.append)
+    return places
 
 
 def _deflate(data: Any) -> bytes:

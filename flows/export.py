@@ -72,6 +72,7 @@ def is_done(db: Database, project: Project, release: Release, job: str) -> bool:
 
 
 def _write_files(db: Database, plan: Plan, ledger: Ledger, again: bool, workers: Workers | None) -> list[Path]:
+    # Preparing waits much for the database, which leaves time for what the writers will ask for.
     with meanwhile(lambda: (plan.format.grid.centres, plan.format.grid.cell_area_m2)):
         content, paths = prepare(db, plan, ledger), dict[Path, None]()
     for folder in {piece.path.parent for piece in plan.pieces}:

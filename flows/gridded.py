@@ -86,22 +86,20 @@ def _place(
     make, steps = field_maker(plan.profile_sets, False), _Steps(plan, inventory)
     codes, found_kg, placed = {key[:3] for key in wanted}, 0.0, []
     for spread in inventory.spreads(field for field in inventory.fields if field[:3] in codes):
-        onto = remap(spread.proxy)
-        to_zones = sparse.hstack([spread.to_zones(weights) for weights in (None, onto.selected, onto.outside)], "csr")
-        to_slots, cells, starts = spread.to_grid(onto.by_cell)
-        maps: dict[tuple[Field, int], Any] = defaultdict(int)
-        for stored in spread.fields:
+        on_grid = spread.on_grid(remap(spread.proxy))
+        maps: dict[tuple[Field, int], Floats] = {}
+        for stored, remapped_kg in zip(spread.fields, on_grid.remapped(), strict=True):
             bands = None if stored.bottom_m is None else ((stored.bottom_m, stored.top_m, 1.0),)
-            kg = spread.kg(stored)
-            (whole_kg, selected_kg, outside_kg), slot_kg = (kg @ to_zones).reshape(3, -1), kg @ to_slots
+            whole_kg, selected_kg, outside_kg, cell_kg = remapped_kg
             for zone in np.flatnonzero(whole_kg).tolist():
                 if portions := _portions(stored, spread.zones[zone], wanted):
                     field, scale = steps.of(make(portions[0], bands), stored.step), _scale(portions)
                     found_kg += scale * whole_kg[zone]
                     ledger.balances[field[:2]].annual_kg += scale * selected_kg[zone]
                     ledger.balances[field[:2]].outside_domain_kg += scale * outside_kg[zone]
-                    maps[field, zone] += scale * slot_kg[starts[zone] : starts[zone + 1]]
-        placed += [(field, nonzero(cells[starts[n] : starts[n + 1]], kg)) for (field, n), kg in maps.items()]
+                    cell_kg[zone] *= scale
+                    maps[field, zone] = maps[field, zone] + cell_kg[zone] if (field, zone) in maps else cell_kg[zone]
+        placed += [(field, nonzero(on_grid.cells[zone], kg)) for (field, zone), kg in maps.items()]
     stored_kg = np.array([item.mass_kg for portions in wanted.values() for item in portions])
     if abs(found_kg - stored_kg.sum()) > DATABASE_TOLERANCE * abs(stored_kg).sum():
         raise MassBalanceError(f"{inventory.row.file} has {stored_kg.sum()!r} kg, but {found_kg!r} kg were remapped.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import holidays
@@ -48,7 +48,7 @@ def hours_in_year(year: int) -> int:
     return (datetime(year + 1, 1, 1) - datetime(year, 1, 1)).days * 24
 
 
-@lru_cache(maxsize=512)
+@cache
 def has_holidays(calendar: str) -> bool:
     country, _, subdivision = calendar.partition("-")
     known = holidays.list_supported_countries().get(country)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from emisbase.models.arrays import Floats, Ints
+from emisbase.models.threads import in_order
 
 
 def selector(columns: Ints | Sequence[int], width: int, weights: Floats | None = None) -> sparse.csr_array:
@@ -40,6 +41,7 @@ def from_rows(rows: Sequence[Sequence[Entries]], width: int) -> sparse.csr_array
     starts = np.cumsum([0, *(sum(len(part.columns) for part in row) for row in rows)])
     index = np.int32 if max(starts[-1], width) < 2**31 else np.int64
     parts = [Entries(np.zeros(0, np.int64), np.zeros(0)), *(part for row in rows for part in row)]
-    columns = np.concatenate([part.columns for part in parts], dtype=index, casting="same_kind")
-    values = np.concatenate([part.values for part in parts])
+    columns, values = in_order(
+        lambda n: np.concatenate([part[n] for part in parts], dtype=(index, float)[n], casting="same_kind"), range(2)
+    )
     return sparse.csr_array((values, columns, starts.astype(index)), (len(rows), width))

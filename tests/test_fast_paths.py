@@ -1,14 +1,13 @@
 """Each fast path against the plain computation, on seeded random input."""
 
-from itertools import pairwise
-
 import h5py
 import netCDF4
 import numpy as np
 import pytest
 from scipy import sparse
 
-from emisbase.etl.gridded.spread import Spread
+from emisbase.db.fields import Field
+from emisbase.etl.gridded.spread import Remap, Spread
 from emisbase.exports import fields
 from emisbase.exports.netcdf import NetcdfFile
 from emisbase.models.clock import Clock
@@ -84,11 +83,23 @@ def test_a_file_is_the_plain_product_of_the_factors(tmp_path, monkeypatch, flavo
 @pytest.mark.parametrize("seed", range(5))
 def test_remapping_by_slots_equals_remapping_piece_by_piece(seed):
     random = np.random.default_rng(seed)
-    shares, by_cell, kg = thin(random, 7, 12), thin(random, 15, 9), random.random(7)
+    shares, by_cell, kg = thin(random, 7, 12), thin(random, 15, 9), thin(random, 7)
     pieces, zone = np.sort(random.choice(15, 12, replace=False)), random.integers(3, size=12)
-    spread = Spread([], None, np.arange(7), pieces, sparse.csr_array(shares), zone, [None] * 4)
-    to_slots, cells, starts = spread.to_grid(sparse.csr_array(by_cell))
-    entries = [Entries(cells[a:b], (kg @ to_slots)[a:b]) for a, b in pairwise(starts)]
+    spread = Spread(
+        [Field(*[None] * 7, np.flatnonzero(kg), kg[kg != 0])],
+        None,
+        np.arange(7),
+        pieces,
+        sparse.csr_array(shares),
+        zone,
+        [None] * 4,
+    )
+    chosen, beyond = random.random((2, 15))
+    on_grid = spread.on_grid(Remap(sparse.csr_array(by_cell), chosen, beyond))
+    ((*sums, cell_kg),) = on_grid.remapped()
+    for found, weights in zip(sums, (np.ones(15), chosen, beyond), strict=True):
+        np.testing.assert_allclose(found, np.bincount(zone, kg @ shares * weights[pieces], 4), rtol=1e-12)
+    entries = list(map(Entries, on_grid.cells, cell_kg))
     plain = np.einsum("c,cp,pz,pg->zg", kg, shares, np.eye(4)[zone], by_cell[pieces])
     found = from_rows([entries[:2], entries[2:]], 9).toarray()
     np.testing.assert_allclose(found, plain.reshape(2, 2, 9).sum(axis=1), rtol=1e-12)

@@ -21,7 +21,7 @@ from emisbase.models.activity_units import activity_measure, factor_measure
 from emisbase.models.errors import BadValue, InputError
 from emisbase.models.journal import Journal
 from emisbase.models.road.equations import HotCurve, hot_factor
-from emisbase.models.road.folding import SPEEDS
+from emisbase.models.road.term_book import SPEEDS
 from emisbase.models.temporal import GriddedProfile
 
 NO2_PER_N, NO2_PER_NO = 46.0055 / 14.0067, 46.0055 / 30.0061

@@ -12,7 +12,8 @@ from emisbase.etl.road.fleets import term_book
 from emisbase.models.journal import Journal
 from emisbase.models.road import equations
 from emisbase.models.road.factors import Road
-from emisbase.models.road.folding import Conditions, Folder
+from emisbase.models.road.folding import Folder
+from emisbase.models.road.speed_table import Conditions
 from emisbase.models.road.vehicles import Vehicle
 from tests.test_known_answers import EXAMPLES
 from tests.test_surrogates import GRIDS

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +12,9 @@ from scipy import sparse
 from emisbase.db.fields import Field
 from emisbase.models.arrays import Floats, Ints
 from emisbase.models.matrices import selector
+from emisbase.models.threads import in_order
+
+_VALUES_AT_ONCE = 2_000_000
 
 
 class Zone(NamedTuple):
@@ -49,13 +54,40 @@ class Spread(NamedTuple):
         """(cell, zone). `weights` are by piece of the whole inventory."""
         return self.shares @ selector(self.zone, len(self.zones), None if weights is None else weights[self.pieces])
 
-    def to_grid(self, by_cell: sparse.csr_array) -> tuple[sparse.csr_array, Ints, Ints]:
-        """(cell, slot), each slot's grid cell, and where each zone's slots start. A slot is a zone in a grid cell."""
-        by_cell, width = by_cell[self.pieces], by_cell.shape[1]
+    def on_grid(self, remap: Remap) -> OnGrid:
+        by_cell, width = remap.by_cell[self.pieces], remap.by_cell.shape[1]
         keys = np.repeat(self.zone, np.diff(by_cell.indptr)) * width + by_cell.indices
         slots, slot = np.unique(keys, return_inverse=True)
         to_slots = sparse.csr_array((by_cell.data, slot, by_cell.indptr), (len(self.pieces), len(slots)))
-        return self.shares @ to_slots, slots % width, np.searchsorted(slots, width * np.arange(len(self.zones) + 1))
+        sums = [self.to_zones(weights) for weights in (None, remap.selected, remap.outside)]
+        weights = sparse.hstack([*sums, self.shares @ to_slots], "csr").T.tocsr()
+        ends = np.searchsorted(slots, width * np.arange(1, len(self.zones)))
+        return OnGrid(self, weights, np.split((slots % width).astype(np.int32), ends), ends)
+
+
+class OnGrid(NamedTuple):
+    """A spread's whole remapping as one matrix. Its rows are three sums per zone, then each zone's grid `cells`."""
+
+    spread: Spread
+    weights: sparse.csr_array
+    cells: list[Any]
+    ends: Ints
+
+    def remapped(self) -> Iterator[tuple[Floats, Floats, Floats, list[Floats]]]:
+        """For each field, by zone: its whole mass, that selected, that outside the grid, and that in `cells`."""
+
+        def products(first: int) -> Floats:
+            # One large array gets large memory pages, which cost far less to touch than many small ones.
+            block = np.empty((min(step, len(fields) - first), self.weights.shape[0]))
+            for row, field in zip(block, fields[first : first + step], strict=True):
+                row[:] = self.weights @ self.spread.kg(field)
+            return block
+
+        fields, step = self.spread.fields, max(1, _VALUES_AT_ONCE // self.weights.shape[0])
+        for row in chain.from_iterable(in_order(products, range(0, len(fields), step))):
+            sums, in_cells = np.split(row, [3 * len(self.cells)])
+            whole, selected, outside = sums.reshape(3, -1)
+            yield whole, selected, outside, np.split(in_cells, self.ends)
 
 
 class Remap(NamedTuple):
