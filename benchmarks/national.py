@@ -13,7 +13,7 @@ import netCDF4
 
 from benchmarks.checks import assert_agree, totals
 from benchmarks.national_project import SECTORS, add_job, write_project
-from benchmarks.timing import Measure, emisbase, median, ratio
+from benchmarks.timing import Measure, emisbase, in_turn, median, ratio
 from emisbase import query
 
 _METHODS = {
@@ -49,8 +49,9 @@ def _plain_write(folder: Path) -> Measure:
 def measure(folder: Path) -> dict[str, object]:
     write_project(folder)
     cold, from_cold = median(lambda: _by_step(folder, True)), totals(folder / "out/day.nc")
-    steps, warm = median(lambda: _by_step(folder, False)), median(lambda: emisbase(folder, "run", "day"))
-    plain = median(lambda: _plain_write(folder))
+    steps, warm, plain = in_turn(
+        lambda: _by_step(folder, False), lambda: emisbase(folder, "run", "day"), lambda: _plain_write(folder)
+    )
     assert_agree(totals(folder / "plain.nc"), from_cold)
     found = {"cold": cold, "warm": warm, "warm_steps": steps, "plain_write": plain}
     return found | {"plain_write_over_national_day": ratio(plain, warm)}

@@ -55,11 +55,19 @@ def emisbase(folder: Path, *arguments: object, cold: bool = False, module: str =
 
 
 def median(measure: Callable[[], Measure]) -> Measure:
-    runs = [measure() for _ in range(RUNS)]
+    return in_turn(measure)[0]
+
+
+def in_turn(*measures: Callable[[], Measure], rounds: int = RUNS) -> list[Measure]:
+    """The median of each. They take turns, so that a slow spell of the machine hits them alike."""
+    return list(map(_summary, zip(*([measure() for measure in measures] for _ in range(rounds)), strict=True)))
+
+
+def _summary(runs: Sequence[Measure]) -> Measure:
     keys = dict.fromkeys(key for run in runs for key in run)
     middle = {key: round(statistics.median(run.get(key, 0) for run in runs), 2) for key in keys}
     seconds = [round(run["seconds"], 2) for run in runs]
-    return middle | {"runs": RUNS, "fastest": min(seconds), "slowest": max(seconds)}
+    return middle | {"runs": len(runs), "fastest": min(seconds), "slowest": max(seconds)}
 
 
 def ratio(above: Measure, below: Measure, key: str = "seconds") -> float:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from benchmarks.national_project import grid
-from benchmarks.timing import Measure, emisbase, median, ratio, timed
+from benchmarks.timing import RUNS, Measure, emisbase, in_turn, ratio, timed
 
 SECTORS, POLLUTANTS = "ABCDEFGHIJKL", ("NOx", "CO", "NMVOC", "SOx", "NH3", "PM10", "PM2_5")
 _PEER = [Path("build/emiproc/bin/python").absolute(), Path(__file__).with_name("emiproc_day.py")]
@@ -37,8 +37,9 @@ def measure(folder: Path) -> dict[str, object]:
         return timed(_PEER, folder)
 
     write_project(folder)
-    cold, warm = median(lambda: emisbase(folder, "run", cold=True)), median(lambda: emisbase(folder, "run"))
-    peer_cold, peer_warm = median(lambda: peer(True)), median(lambda: peer(False))
+    rounds = 2 * RUNS - 1
+    cold, peer_cold = in_turn(lambda: emisbase(folder, "run", cold=True), lambda: peer(True), rounds=rounds)
+    warm, peer_warm = in_turn(lambda: emisbase(folder, "run"), lambda: peer(False), rounds=rounds)
     # Sector J has flat profiles in both, so its fields show whether the remappings agree.
     with netCDF4.Dataset(folder / "out/day.nc") as ours, netCDF4.Dataset(min(folder.glob("peer/*.nc"))) as theirs:
         found, expected = ours["NOx_J"][0, 0].data / 1000, np.squeeze(theirs["NOx_J"][:].data)
