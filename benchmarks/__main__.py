@@ -37,6 +37,8 @@ def main() -> None:
         Path(home).chmod(0o755)
         os.environ.pop("EMISBASE_DATABASE_URL", None)
         os.environ.update(EMISBASE_HOME=home, PYTHONPATH=str(Path(__file__).parents[1]))
+        # A GeoPackage holds its date, and would otherwise be a new input to every case.
+        os.environ["OGR_CURRENT_DATE"] = "2018-01-01T00:00:00.000Z"
         try:
             for name in sys.argv[1:] or CASES:
                 shutil.rmtree(folder := BUILD / "bench" / name, ignore_errors=True)

@@ -53,7 +53,7 @@ def store_annual_maps(db: Database, plan: Plan, ledger: Ledger) -> None:
     merge = sparse.csr_array(
         (np.ones(len(keys)), ([rows[key] for key in keys], np.arange(len(keys)))), (len(rows), len(keys))
     )
-    kg = sparse.csr_array(merge @ sparse.vstack([profiled.annual_kg, *computed.values()], "csr"))
+    kg = sparse.csr_array(merge @ sparse.vstack([profiled.annual_kg.tocsr(), *computed.values()], "csr"))
     by_part = _by_part(plan, placement)
     patterns = numbered(pattern for *_, pattern in [*rows, *by_part] if pattern)
     with db.alone("maps"):

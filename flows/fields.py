@@ -17,7 +17,7 @@ from emisbase.models.arrays import Floats, Ints
 from emisbase.models.clock import Clock
 from emisbase.models.emissions import Emitter
 from emisbase.models.height import Band, layer_shares
-from emisbase.models.matrices import used_columns
+from emisbase.models.matrices import LooseRows, used_columns
 from emisbase.models.mechanism import Mechanism
 from emisbase.models.profiled import ProfiledSources
 from emisbase.models.temporal import Evaporation, Measured, TimePattern
@@ -95,7 +95,7 @@ class Maps:
     """`annual_kg` is (field, place). Places are cells or stacks, and `locate` gives their positions."""
 
     fields: list[Field]
-    annual_kg: sparse.csr_array
+    annual_kg: sparse.csr_array | LooseRows
     locate: Callable[[Ints], tuple[Floats, Floats]]
 
     def rows(self, rows: Any) -> Maps:
@@ -107,7 +107,8 @@ class Maps:
     def joined(self, other: Maps) -> Maps:
         if not (self.fields and other.fields):
             return self if self.fields else other
-        return Maps(self.fields + other.fields, sparse.vstack([self.annual_kg, other.annual_kg], "csr"), self.locate)
+        both = sparse.vstack([self.annual_kg.tocsr(), other.annual_kg.tocsr()], "csr")
+        return Maps(self.fields + other.fields, both, self.locate)
 
     def by_area(self, urban_share: Floats) -> Maps:
         """Without empty fields, and with an urban and a rural field for each that has both patterns."""
@@ -119,8 +120,8 @@ class Maps:
             for split in (False, True)
         )
         rural = [field.rural for field in both.fields]
-        shares = (both.annual_kg @ sparse.diags_array(share) for share in (urban_share, 1 - urban_share))
-        annual_kg = sparse.vstack([plain.annual_kg, *shares], "csr") if rural else plain.annual_kg
+        shares = (both.annual_kg.tocsr() @ sparse.diags_array(share) for share in (urban_share, 1 - urban_share))
+        annual_kg = sparse.vstack([plain.annual_kg.tocsr(), *shares], "csr") if rural else plain.annual_kg
         return Maps(plain.fields + both.fields + rural, annual_kg, self.locate)
 
     def emitters(self, mechanism: Mechanism, layer_tops_m: tuple[float, ...], timing: Timing) -> list[Emitter]:

@@ -25,7 +25,7 @@ from emisbase.models.errors import BadValue, MassBalanceError
 from emisbase.models.height import layer_shares
 from emisbase.models.lattice import in_box
 from emisbase.models.ledger import DATABASE_TOLERANCE, Ledger
-from emisbase.models.matrices import Entries, from_rows, nonzero
+from emisbase.models.matrices import Entries, LooseRows, from_rows, nonzero
 from emisbase.models.natural.sources import NaturalSources
 from emisbase.models.temporal import TimePattern
 from emisbase.models.weather import days_of, month_index, moved_by_years, spans_in_words
@@ -62,7 +62,7 @@ def remapped(
                 natural_kg[field.sector, field.pollutant] += from_rows([[entries]], grid.cells)
             elif len(entries.columns):
                 maps[field].append(entries)
-    return Maps(list(maps), from_rows(list(maps.values()), grid.cells), grid.locate), natural, natural_kg
+    return Maps(list(maps), LooseRows(list(maps.values()), grid.cells), grid.locate), natural, natural_kg
 
 
 def _check_window(plan: Plan, row: Any) -> None:

@@ -51,8 +51,12 @@ def hours_in_year(year: int) -> int:
 @cache
 def has_holidays(calendar: str) -> bool:
     country, _, subdivision = calendar.partition("-")
-    known = holidays.list_supported_countries().get(country)
-    return known is not None and (not subdivision or subdivision in known)
+    try:
+        # Asking for the list of countries would import them all.
+        known = holidays.country_holidays(country).subdivisions
+    except NotImplementedError:
+        return False
+    return not subdivision or subdivision in known
 
 
 @lru_cache(maxsize=128)

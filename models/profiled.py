@@ -9,6 +9,7 @@ from scipy import sparse
 
 from emisbase.models.arrays import Floats, Hours, Ints
 from emisbase.models.emissions import Account, Patch, Rates, Yields
+from emisbase.models.matrices import LooseRows
 from emisbase.models.temporal import TimePattern, hour_shares
 
 
@@ -20,7 +21,7 @@ class ProfiledSources:
         accounts: Sequence[Account],
         patterns: Sequence[TimePattern],
         layer_shares: Floats,
-        annual_kg: sparse.csr_array,
+        annual_kg: sparse.csr_array | LooseRows,
         rows: Ints,
     ) -> None:
         self.accounts, self._yields = accounts, Yields(accounts, layer_shares)

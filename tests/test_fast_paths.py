@@ -14,7 +14,7 @@ from emisbase.models.clock import Clock
 from emisbase.models.emissions import Account, Emissions
 from emisbase.models.journal import Journal
 from emisbase.models.ledger import Ledger
-from emisbase.models.matrices import Entries, from_rows
+from emisbase.models.matrices import Entries, LooseRows
 from emisbase.models.profiled import ProfiledSources
 from emisbase.models.road.cold_table import ColdTable
 from emisbase.models.road.equations import ColdBand, cold_excess
@@ -101,8 +101,10 @@ def test_remapping_by_slots_equals_remapping_piece_by_piece(seed):
         np.testing.assert_allclose(found, np.bincount(zone, kg @ shares * weights[pieces], 4), rtol=1e-12)
     entries = list(map(Entries, on_grid.cells, cell_kg))
     plain = np.einsum("c,cp,pz,pg->zg", kg, shares, np.eye(4)[zone], by_cell[pieces])
-    found = from_rows([entries[:2], entries[2:]], 9).toarray()
-    np.testing.assert_allclose(found, plain.reshape(2, 2, 9).sum(axis=1), rtol=1e-12)
+    rows, expected = LooseRows([entries[:2], entries[2:]], 9), plain.reshape(2, 2, 9).sum(axis=1)
+    np.testing.assert_allclose(rows.tocsr().toarray(), expected, rtol=1e-12)
+    np.testing.assert_allclose(rows[[1]].toarray(), expected[1:], rtol=1e-12)
+    np.testing.assert_allclose(rows.sum(axis=1), expected.sum(axis=1), rtol=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(5))
