@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emisbase._starter import write_starter
-from emisbase.db.queries import read_frame
-from emisbase.db.schema import open_database
-from emisbase.etl.project import read_project, read_sound_parts
+from emisbase.db.queries.read_only import read_frame
+from emisbase.db.server.schema import open_database
+from emisbase.etl.config.project import read_project, read_sound_parts
 from emisbase.flows.load import load as load_step
-from emisbase.models.errors import EmisbaseError, InputError
+from emisbase.models.support.errors import EmisbaseError, InputError
 
 if TYPE_CHECKING:
     import geopandas as gpd

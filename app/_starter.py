@@ -7,7 +7,7 @@ import json
 import shutil
 from pathlib import Path
 
-from emisbase.models.errors import InputError, Problem, some
+from emisbase.models.support.errors import InputError, Problem, some
 
 _TEMPLATES = Path(__file__).parent / "starter"
 _MADE = ("germany.geojson", "towns.csv")
@@ -31,7 +31,7 @@ def write_starter(folder: Path) -> Path:
 
 
 def _write_border(path: Path) -> None:
-    from emisbase.models.timezones import zone_outline
+    from emisbase.models.temporal.timezones import zone_outline
 
     outline = zone_outline("Europe/Berlin").simplify(0.002).__geo_interface__
     feature = {"type": "Feature", "properties": {"code": "DE", "name": "Germany", "country": "DE"}, "geometry": outline}

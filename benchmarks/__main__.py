@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks import cams_reg, growth, month, national, top_down
 from benchmarks.timing import emisbase, median
-from emisbase.db.server import PrivateServer
+from emisbase.db.server.private import PrivateServer
 
 BUILD = Path("build").resolve()
 CASES = {

@@ -13,7 +13,7 @@ import shapely
 import xarray as xr
 from scipy.ndimage import zoom
 
-from emisbase.etl.builtin import reference_rows
+from emisbase.etl.reference.tables import reference_rows
 
 # About the area of Spain, in 50 provinces.
 WEST, SOUTH, EAST, NORTH = -8.0, 37.0, 1.0, 43.0

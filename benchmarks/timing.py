@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psycopg
 
-from emisbase.db.server import PrivateServer
+from emisbase.db.server.private import PrivateServer
 
 Measure = dict[str, float]
 RUNS = int(os.environ.get("RUNS", "3"))

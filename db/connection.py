@@ -13,8 +13,8 @@ from psycopg import sql
 from psycopg.rows import namedtuple_row
 from psycopg.types.json import JsonbDumper
 
-from emisbase.models.errors import EmisbaseError, one_line
-from emisbase.models.journal import LOGGER
+from emisbase.models.support.errors import EmisbaseError, one_line
+from emisbase.models.support.journal import LOGGER
 
 if TYPE_CHECKING:
     import pandas as pd

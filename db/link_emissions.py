@@ -9,8 +9,8 @@ import numpy as np
 
 from emisbase.db.connection import Database
 from emisbase.db.pg_arrays import REAL, from_binary, to_binary
-from emisbase.models.arrays import Ints
-from emisbase.models.road.network import Column
+from emisbase.models.sectors.roads.network import Column
+from emisbase.models.support.arrays import Ints
 
 _LINKS_AT_ONCE = 10_000
 

@@ -14,9 +14,9 @@ from alembic import command
 from alembic.config import Config
 from geoalchemy2 import alembic_helpers
 
-from emisbase.db.address import database_url
-from emisbase.db.backup import SCHEMAS
 from emisbase.db.connection import Database
+from emisbase.db.server.address import database_url
+from emisbase.db.server.backup import SCHEMAS
 from emisbase.db.tables import metadata
 
 _FOLDER = Path(__file__).parent / "migrations"

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from emisbase.db.scratch import give_name, lack_of_space, scratch_folder
-from emisbase.models.errors import BadValue, EmisbaseError, InputError
+from emisbase.db.server.scratch import give_name, lack_of_space, scratch_folder
+from emisbase.models.support.errors import BadValue, EmisbaseError, InputError
 
 
 @contextmanager

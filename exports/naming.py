@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
-from emisbase.etl.paths import expanded
-from emisbase.models.errors import BadValue, did_you_mean
+from emisbase.etl.files.paths import expanded
+from emisbase.models.support.errors import BadValue, did_you_mean
 
 _DEFAULT_FOLDER = "out/"
 

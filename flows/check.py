@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from emisbase.db.connection import Database
-from emisbase.etl.project import Project
-from emisbase.etl.release import load_release
-from emisbase.etl.scenarios import scenario_release
-from emisbase.flows.plan import check_jobs, format_and_options
-from emisbase.models.errors import Problems
-from emisbase.models.journal import Journal
+from emisbase.etl.config.project import Project
+from emisbase.etl.inventory.loading import load_release
+from emisbase.etl.inventory.scenarios import scenario_release
+from emisbase.exports.job.plan import check_jobs, format_and_options
+from emisbase.models.support.errors import Problems
+from emisbase.models.support.journal import Journal
 
 
 def check_project(db: Database, project: Project) -> None:

@@ -10,19 +10,19 @@ from prefect import flow, task
 from prefect_dask import DaskTaskRunner
 
 from emisbase.db.connection import Database
-from emisbase.db.schema import open_database
-from emisbase.etl.project import read_project
-from emisbase.exports.format import Content
-from emisbase.flows.pieces import finish_piece
-from emisbase.flows.plan import Plan, plan_job
+from emisbase.db.server.schema import open_database
+from emisbase.etl.config.project import read_project
+from emisbase.exports.formats.base import JobEmissions
+from emisbase.exports.job.output_files import finish_file
+from emisbase.exports.job.plan import Plan, plan_job
+from emisbase.exports.job.prepare import prepare
 from emisbase.flows.prefect_flows import RETRIED, Changes
-from emisbase.flows.prepare import prepare
-from emisbase.models.journal import Journal
-from emisbase.models.ledger import Ledger
+from emisbase.models.engine.ledger import Ledger
+from emisbase.models.support.journal import Journal
 
 # HDF5 is not safe among threads, so a worker process writes one file at a time.
 _ONE_AT_A_TIME = threading.Lock()
-_prepared: dict[str, tuple[Database, Plan, Content]] = {}
+_prepared: dict[str, tuple[Database, Plan, JobEmissions]] = {}
 
 
 def write_here(project: Path, job: str, changes: Changes, number: int) -> None:
@@ -36,12 +36,12 @@ def write_here(project: Path, job: str, changes: Changes, number: int) -> None:
         db = ready[0] if ready else open_database()
         try:
             plan = ready[1] if ready else plan_job(db, settings, None, job, Journal(quiet=True))
-            content = ready[2] if ready else prepare(db, plan, Ledger())
-            finish_piece(db, plan, content, plan.pieces[number], Ledger())
+            job_emissions = ready[2] if ready else prepare(db, plan, Ledger())
+            finish_file(db, plan, job_emissions, plan.output_files[number], Ledger())
         except BaseException:
             db.connection.close()
             raise
-        _prepared[key] = db, plan, content
+        _prepared[key] = db, plan, job_emissions
 
 
 @task(name="write", task_run_name="write {job} {number}", **RETRIED)
@@ -60,8 +60,8 @@ def _write_files(project: Path, job: str, changes: dict[str, Any], numbers: list
 
 def write_on_dask(address: str, project: Path, changes: Changes, plan: Plan, numbers: list[int]) -> None:
     # Pinned, so that neither midnight nor a new release changes the job under the workers.
-    start = plan.format.order.settings.start
+    start = plan.format.context.settings.start
     pinned = changes | {"release": plan.release.number} | ({"start": start.isoformat()} if start else {})
     _write_files.with_options(task_runner=DaskTaskRunner(address=address))(
-        project, plan.format.order.name, pinned, numbers
+        project, plan.format.context.name, pinned, numbers
     )

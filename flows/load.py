@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from emisbase.db.connection import Database
-from emisbase.db.releases import Release, current_release, make_current, record_event
-from emisbase.etl.project import Project
-from emisbase.etl.release import load_release
-from emisbase.models.errors import some
-from emisbase.models.journal import Journal
-from emisbase.models.pollutants import mass_in_words
+from emisbase.db.queries.releases import Release, current_release, make_current, record_event
+from emisbase.etl.config.project import Project
+from emisbase.etl.inventory.loading import load_release
+from emisbase.models.support.errors import some
+from emisbase.models.support.journal import Journal
+from emisbase.models.support.pollutants import mass_in_words
 from emisbase.sql import script
 
 
@@ -43,7 +43,7 @@ def load_checked(db: Database, project: Project, jobs: Sequence[str], most_chang
             make_current(db, current := release)
         assert current is not None
         if jobs and not objections:
-            from emisbase.flows.plan import check_jobs
+            from emisbase.exports.job.plan import check_jobs
 
             check_jobs(db, project, current, jobs, Journal(quiet=True))
     summary = f"Release {release.number} of {release.inventory} is {'loaded' if new else 'up to date'}."

@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from emisbase.db.home import default_home
-from emisbase.models.errors import BadValue, EmisbaseError
-from emisbase.models.journal import LOGGER
+from emisbase.db.server.home import default_home
+from emisbase.models.support.errors import BadValue, EmisbaseError
+from emisbase.models.support.journal import LOGGER
 
 _HOST, _START_S = "127.0.0.1", 180
 

@@ -20,14 +20,14 @@ from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 
 from emisbase.db.connection import Database
-from emisbase.db.releases import Release
-from emisbase.db.schema import open_database
-from emisbase.etl.project import read_project
+from emisbase.db.queries.releases import Release
+from emisbase.db.server.schema import open_database
+from emisbase.etl.config.project import read_project
+from emisbase.exports.job.summary import HEADINGS, mass_rows
 from emisbase.flows.export import export, is_done
 from emisbase.flows.load import Loaded, load_checked
-from emisbase.flows.summary import HEADINGS, mass_rows
-from emisbase.models.errors import BadValue, InputError, MassBalanceError
-from emisbase.models.journal import logging_to
+from emisbase.models.support.errors import BadValue, InputError, MassBalanceError
+from emisbase.models.support.journal import logging_to
 
 Changes = dict[str, Any]
 

@@ -11,9 +11,9 @@ from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLi
 from prefect.schedules import Cron, Interval
 from prefect.types.entrypoint import EntrypointType
 
-from emisbase.etl.project import Project
+from emisbase.etl.config.project import Project
 from emisbase.flows.prefect_flows import export_job, update_project
-from emisbase.models.errors import BadValue
+from emisbase.models.support.errors import BadValue
 
 _RUNS_AT_ONCE = 2
 

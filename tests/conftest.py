@@ -8,12 +8,12 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from emisbase.db.schema import open_database
-from emisbase.db.server import PrivateServer
-from emisbase.etl.datasets import list_datasets, store_dataset, store_sectors
-from emisbase.etl.project import InventorySettings, Project
-from emisbase.models.errors import Problems
-from emisbase.models.journal import Journal
+from emisbase.db.server.private import PrivateServer
+from emisbase.db.server.schema import open_database
+from emisbase.etl.config.project import InventorySettings, Project
+from emisbase.etl.inventory.datasets import list_datasets, store_dataset, store_sectors
+from emisbase.models.support.errors import Problems
+from emisbase.models.support.journal import Journal
 from tests.workspace import Workspace
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -7,8 +7,8 @@ import sys
 import time
 from contextlib import contextmanager
 
-from emisbase.db.address import database_url
 from emisbase.db.connection import Database
+from emisbase.db.server.address import database_url
 
 
 def until(condition, seconds=200):

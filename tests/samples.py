@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from emisbase.etl.input_settings import InputFile
+from emisbase.etl.config.inputs import InputFile
 from emisbase.etl.kinds import KINDS
-from emisbase.models.journal import Journal
+from emisbase.models.support.journal import Journal
 
 
 class Sample(NamedTuple):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from emisbase.etl.kinds import ACTIVITY_METHODS
-from emisbase.models.activity_units import factor_measure
-from emisbase.models.errors import BadValue
+from emisbase.models.support.activity_units import factor_measure
+from emisbase.models.support.errors import BadValue
 from tests.test_farming import daily, kg
 from tests.test_known_answers import EXAMPLES
 

@@ -120,7 +120,7 @@ def test_other_outputs_can_be_drawn(mapped, layout, name):
 
 
 def test_a_plot_does_not_take_no2_for_no():
-    from emisbase.exports.maps import _chosen
+    from emisbase.exports.reports.maps import _chosen
 
     for names in (["NO2", "NO"], ["NO2 2019", "NO 2019"], ["NO2_mol", "NO_mol"]):
         assert [_chosen(Path("a"), wanted, names) for wanted in (None, "no")] == names

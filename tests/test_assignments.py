@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from emisbase.models.height import layer_shares
+from emisbase.models.vertical.height import layer_shares
 
 
 @pytest.fixture

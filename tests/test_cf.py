@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
-from emisbase.exports.fields import Field
+from emisbase.exports.netcdf.variables import OutputVariable
 from tests.test_surrogates import GRIDS, projected, true_cell_areas
 
 CF_GRIDS = {name: grid for name, (grid, _) in GRIDS.items()}
@@ -76,8 +76,10 @@ def test_a_variable_per_sector(flat, compress):
 
 def test_a_file_that_lost_mass_is_not_kept(flat, monkeypatch):
     flat.run()
-    before, values = (flat.folder / "out/a.nc").read_bytes(), Field.values
-    monkeypatch.setattr(Field, "values", lambda field, patch: (block * 0.99999 for block in values(field, patch)))
+    before, values = (flat.folder / "out/a.nc").read_bytes(), OutputVariable.values
+    monkeypatch.setattr(
+        OutputVariable, "values", lambda field, patch: (block * 0.99999 for block in values(field, patch))
+    )
     assert "so it was not kept" in flat.command("run", status=1)
     assert [path.read_bytes() for path in (flat.folder / "out").iterdir()] == [before]
     assert len(flat.query("SELECT * FROM core.run")) == 1

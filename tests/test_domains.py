@@ -4,8 +4,8 @@ import netCDF4
 import numpy as np
 import pytest
 
-from emisbase.etl.domains import read_domain
-from emisbase.models.errors import BadValue
+from emisbase.etl.config.grids import read_domain
+from emisbase.models.support.errors import BadValue
 from tests.test_surrogates import SPHERE
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from emisbase.models.weather_profiles import crop_calendar, growth_day
+from emisbase.models.temporal.weather_profiles import crop_calendar, growth_day
 from tests.workspace import band
 
 CROPS = "region,crop,area_ha,n_kg_ha\n"

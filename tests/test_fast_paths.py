@@ -6,24 +6,24 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from emisbase.db.fields import Field
-from emisbase.etl.gridded.spread import Remap, Spread
-from emisbase.exports import fields
-from emisbase.exports.netcdf import NetcdfFile
-from emisbase.models.clock import Clock
-from emisbase.models.emissions import Account, Emissions
-from emisbase.models.journal import Journal
-from emisbase.models.ledger import Ledger
-from emisbase.models.matrices import Entries, LooseRows
-from emisbase.models.profiled import ProfiledSources
-from emisbase.models.road.cold_table import ColdTable
-from emisbase.models.road.equations import ColdBand, cold_excess
-from emisbase.models.road.factors import Road
-from emisbase.models.road.folding import Folder
-from emisbase.models.speciation import Factor
-from emisbase.models.temporal import TimePattern
-from emisbase.models.varying import VaryingSources
-from emisbase.models.weather import Series
+from emisbase.db.queries.source_grids import SourceField
+from emisbase.etl.source_grids.spread import Remap, Spread
+from emisbase.exports.netcdf import variables as fields
+from emisbase.exports.netcdf.file import NetcdfFile
+from emisbase.models.engine.emissions import Emissions, SpeciatedStream
+from emisbase.models.engine.ledger import Ledger
+from emisbase.models.engine.profiled import ProfiledSources
+from emisbase.models.engine.varying import VaryingSources
+from emisbase.models.sectors.roads.cold_table import ColdTable
+from emisbase.models.sectors.roads.equations import ColdBand, cold_excess
+from emisbase.models.sectors.roads.factors import Road
+from emisbase.models.sectors.roads.fleet_average import FleetAverager
+from emisbase.models.speciation.factors import Factor
+from emisbase.models.support.journal import Journal
+from emisbase.models.support.matrices import Entries, LooseRows
+from emisbase.models.temporal.allocation import TimePattern
+from emisbase.models.temporal.clock import Clock
+from emisbase.models.temporal.weather import Series
 from tests.test_roads import links, street, terms_of  # noqa: F401
 
 HOURS = np.datetime64("2019-03-01T00") + np.arange(30)
@@ -42,8 +42,10 @@ def test_a_file_is_the_plain_product_of_the_factors(tmp_path, monkeypatch, flavo
     kg, per_g, layers, scale = thin(random, 9, 20), thin(random, 9, 2), thin(random, 9, 3), 1 + random.random(20)
     layers[:, 1], layers[:, 0] = 0, layers[:, 0] + 1e-3
     layers /= layers.sum(axis=1, keepdims=True)
-    accounts = [
-        Account("AB"[row % 2], "NOx", tuple(Factor(name, "mol", per_g[row, n], 0.5) for n, name in enumerate("XY")))
+    streams = [
+        SpeciatedStream(
+            "AB"[row % 2], "NOx", tuple(Factor(name, "mol", per_g[row, n], 0.5) for n, name in enumerate("XY"))
+        )
         for row in range(9)
     ]
     # Six fields follow three daily cycles, and three follow the weather of four sites.
@@ -51,9 +53,9 @@ def test_a_file_is_the_plain_product_of_the_factors(tmp_path, monkeypatch, flavo
     patterns = [TimePattern((1,) * 12, (1,) * 7, tuple(cycles[row // 2]), Clock("UTC")) for row in range(6)]
     places = np.flatnonzero(kg[6:].any(axis=0))
     emitters = [
-        ProfiledSources(accounts[:6], patterns, layers[:6], sparse.csr_array(kg[::-1]), 8 - np.arange(6)),
+        ProfiledSources(streams[:6], patterns, layers[:6], sparse.csr_array(kg[::-1]), 8 - np.arange(6)),
         VaryingSources(
-            accounts[6:],
+            streams[6:],
             layers[6:],
             places,
             sparse.csr_array(kg[6:]),
@@ -65,7 +67,10 @@ def test_a_file_is_the_plain_product_of_the_factors(tmp_path, monkeypatch, flavo
     time[6:] = weather[:, site]
     plain = 1000 * np.einsum("fc,fs,ftc,fz->sftzc", kg, per_g, time, layers)
 
-    stored = [fields.Field("X", "X", {}, scale), *(fields.Field(f"Y{name}", "Y", {}, 2.0, name) for name in "AB")]
+    stored = [
+        fields.OutputVariable("X", "X", {}, scale),
+        *(fields.OutputVariable(f"Y{name}", "Y", {}, 2.0, name) for name in "AB"),
+    ]
     shape = {"t": None, "z": 3, "y": 4, "x": 5}
     file = NetcdfFile(tmp_path / "a.nc", flavour, compress, lambda head, _: head.dimensions(**shape), (*shape,), stored)
     file.write(HOURS, Emissions(emitters), Ledger(), Journal())
@@ -86,7 +91,7 @@ def test_remapping_by_slots_equals_remapping_piece_by_piece(seed):
     shares, by_cell, kg = thin(random, 7, 12), thin(random, 15, 9), thin(random, 7)
     pieces, zone = np.sort(random.choice(15, 12, replace=False)), random.integers(3, size=12)
     spread = Spread(
-        [Field(*[None] * 7, np.flatnonzero(kg), kg[kg != 0])],
+        [SourceField(*[None] * 7, np.flatnonzero(kg), kg[kg != 0])],
         None,
         np.arange(7),
         pieces,
@@ -124,7 +129,9 @@ def test_the_cold_table_equals_the_bands_also_on_their_ends(seed):
 def test_fleets_folded_together_equal_their_vehicles_summed(street):  # noqa: F811
     fleets = ["hermes_f003", "one", "hermes_f001"]
     book, road = terms_of(street, fleets), Road("rural")
-    folder = Folder(book, lambda _, term: [(0, 1.0)] * (term.method == "road_hot" and term.pollutant == "NOx"), 1)
+    folder = FleetAverager(
+        book, lambda _, term: [(0, 1.0)] * (term.method == "road_hot" and term.pollutant == "NOx"), 1
+    )
     for fleet, table in zip(fleets, folder.fold(fleets, road, cold=False), strict=True):
         shares = zip(book.vehicles, book.shares[fleet], strict=True)
         each = [share * book.factors.hot(v, road, book.speeds)["NOx"] for v, share in shares if v.fuel != "ELEC"]

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emisbase.db.scratch import scratch_folder
+from emisbase.db.server.scratch import scratch_folder
 from tests.processes import ending, launch, names_in, one_plain_error, writes_blocked
 from tests.workspace import Workspace
 
@@ -97,7 +97,7 @@ def test_a_killed_export_names_no_partial_file_and_the_next_run_cleans_up_and_fi
 def test_leftovers_go_even_when_the_next_run_has_nothing_to_write(land):
     land.run(hours=48, output="out/{date}.nc")
     leaving = "with scratch_folder(Path('out')) as folder: (folder / 'a.nc').touch(); os._exit(0)"
-    imports = "import os; from pathlib import Path; from emisbase.db.scratch import scratch_folder"
+    imports = "import os; from pathlib import Path; from emisbase.db.server.scratch import scratch_folder"
     subprocess.run([sys.executable, "-c", f"{imports}\n{leaving}"], cwd=land.folder, check=True)
     assert len(names_in(land.folder / "out")) == 4
     assert "2 of 2 files are there already" in land.run()

@@ -9,12 +9,12 @@ import netCDF4
 import pytest
 
 import emisbase
-from emisbase.etl import archives, downloads
-from emisbase.etl.archives import GIB, MIB, check_size
-from emisbase.etl.domains.stated import MOST_LAYERS
-from emisbase.etl.job_settings import MOST_HOURS
-from emisbase.etl.rasters import MOST_PIXELS
-from emisbase.models.grid import MOST_CELLS
+from emisbase.etl.config.grids.stated import MOST_LAYERS
+from emisbase.etl.config.jobs import MOST_HOURS
+from emisbase.etl.files import archives, downloads
+from emisbase.etl.files.archives import GIB, MIB, check_size
+from emisbase.etl.files.rasters import MOST_PIXELS
+from emisbase.models.spatial.grid import MOST_CELLS
 from tests.processes import ending, launch, one_plain_error
 from tests.test_faults import one_kg_an_hour
 

@@ -7,11 +7,11 @@ import typer
 
 import emisbase
 from emisbase.cli.commands import app
-from emisbase.etl.builtin import FOLDER
+from emisbase.etl.config.project import InventorySettings
+from emisbase.etl.config.settings import Settings
 from emisbase.etl.kinds import KINDS
-from emisbase.etl.project import InventorySettings
-from emisbase.etl.settings import Settings
-from emisbase.exports.formats import FORMATS
+from emisbase.etl.reference.tables import FOLDER
+from emisbase.exports.formats.registry import FORMATS
 
 ROOT = Path(__file__).parents[1]
 FILES = [ROOT / "README.md", ROOT / "app/starter/README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*/*.md")]

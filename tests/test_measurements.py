@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from emisbase.cli import run_command
-from emisbase.etl.dates import parse_moment
-from emisbase.models.errors import InputError
-from emisbase.models.journal import Journal
+from emisbase.etl.tables.dates import parse_moment
+from emisbase.models.support.errors import InputError
+from emisbase.models.support.journal import Journal
 from tests.test_known_answers import EXAMPLES
 from tests.test_tables import read_text
 

@@ -15,7 +15,7 @@ import pytest
 import shapely
 
 from emisbase.etl.kinds import KINDS
-from emisbase.models.errors import InputError
+from emisbase.models.support.errors import InputError
 from tests.samples import SAMPLES, TABLES, comparable, read_sample, total_of
 
 NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")

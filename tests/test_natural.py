@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from emisbase.models.natural import biogenic, ocean, soil
+from emisbase.models.sectors.natural import biogenic, ocean, soil
 from tests.test_gridded import areas
 
 CELL_M2 = areas(0.5, 40.75, 0.5)

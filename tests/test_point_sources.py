@@ -4,8 +4,8 @@ import netCDF4
 import numpy as np
 import pytest
 
-from emisbase.models import plume
-from emisbase.models.rising import plume_layer_shares
+from emisbase.models.engine.rising import plume_layer_shares
+from emisbase.models.vertical import plume
 
 STACK = plume.Stacks(*np.array([100.0, 5, 15, 420]))
 

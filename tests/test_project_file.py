@@ -4,9 +4,9 @@ import unicodedata
 
 import pytest
 
-from emisbase.etl.paths import find_files
-from emisbase.etl.project import read_project
-from emisbase.models.errors import BadValue, InputError
+from emisbase.etl.config.project import read_project
+from emisbase.etl.files.paths import find_files
+from emisbase.models.support.errors import BadValue, InputError
 
 PROJECT = """# Made up, for Ávila.
 [inventory]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from emisbase.models.journal import Journal
+from emisbase.models.support.journal import Journal
 from tests.samples import read, total_of
 
 MODIS = {"crs": "EPSG:4326", "classes": [12]}

@@ -11,8 +11,8 @@ import netCDF4
 import numpy as np
 import pytest
 
-from emisbase.db.schema import open_database
-from emisbase.etl.project import read_project
+from emisbase.db.server.schema import open_database
+from emisbase.etl.config.project import read_project
 from emisbase.flows.load import trial_release
 
 

@@ -11,18 +11,18 @@ import rasterio
 import shapely
 import xarray as xr
 
-from emisbase.etl.builtin import reference_rows
-from emisbase.etl.input_settings import InputFile
+from emisbase.etl.config.inputs import InputFile
 from emisbase.etl.kinds import KINDS
-from emisbase.etl.readers.gridded_profiles import sample_gridded_profile
+from emisbase.etl.profiles.gridded_profiles import sample_gridded_profile
+from emisbase.etl.reference.tables import reference_rows
 from emisbase.etl.weather.file import WeatherFile
 from emisbase.etl.weather.settings import WeatherSettings
-from emisbase.models.activity_units import activity_measure, factor_measure
-from emisbase.models.errors import BadValue, InputError
-from emisbase.models.journal import Journal
-from emisbase.models.road.equations import HotCurve, hot_factor
-from emisbase.models.road.term_book import SPEEDS
-from emisbase.models.temporal import GriddedProfile
+from emisbase.models.sectors.roads.equations import HotCurve, hot_factor
+from emisbase.models.sectors.roads.vehicle_factors import SPEEDS
+from emisbase.models.support.activity_units import activity_measure, factor_measure
+from emisbase.models.support.errors import BadValue, InputError
+from emisbase.models.support.journal import Journal
+from emisbase.models.temporal.allocation import GriddedProfile
 
 NO2_PER_N, NO2_PER_NO = 46.0055 / 14.0067, 46.0055 / 30.0061
 NETCDF_FILL = 9.969209968386869e36

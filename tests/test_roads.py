@@ -5,16 +5,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from emisbase.db.releases import current_release
-from emisbase.db.schema import open_database
-from emisbase.etl.bottom_up_settings import RoadSettings
-from emisbase.etl.road.fleets import term_book
-from emisbase.models.journal import Journal
-from emisbase.models.road import equations
-from emisbase.models.road.factors import Road
-from emisbase.models.road.folding import Folder
-from emisbase.models.road.speed_table import Conditions
-from emisbase.models.road.vehicles import Vehicle
+from emisbase.db.queries.releases import current_release
+from emisbase.db.server.schema import open_database
+from emisbase.etl.config.bottom_up import RoadSettings
+from emisbase.etl.sectors.roads.fleets import vehicle_factors
+from emisbase.models.sectors.roads import equations
+from emisbase.models.sectors.roads.factors import Road
+from emisbase.models.sectors.roads.fleet_average import FleetAverager
+from emisbase.models.sectors.roads.speed_table import Conditions
+from emisbase.models.sectors.roads.vehicles import Vehicle
+from emisbase.models.support.journal import Journal
 from tests.test_known_answers import EXAMPLES
 from tests.test_surrogates import GRIDS
 from tests.test_time import HOURS
@@ -44,7 +44,7 @@ def terms_of(work, fleets, **options):
     work.command("load")
     with open_database() as db:
         settings = RoadSettings(kind="roads", path="", **options)
-        return term_book(db, current_release(db, "test"), fleets, settings, Journal())
+        return vehicle_factors(db, current_release(db, "test"), fleets, settings, Journal())
 
 
 def test_the_reference_check_values(street):
@@ -124,7 +124,7 @@ def test_the_folded_table_equals_the_plain_equations(street, mode):
                     term.bands, speed, now.temperature
                 )
             plain[..., outputs[term.method, term.pollutant]] += kg * (now.dryness if "resus" in term.method else 1)
-    folder = Folder(book, lambda _, term: [(outputs[term.method, term.pollutant], 1)], len(outputs))
+    folder = FleetAverager(book, lambda _, term: [(outputs[term.method, term.pollutant], 1)], len(outputs))
     tables = [folder.fold(["hermes_f003"], Road(mode), cold)[0] for cold in (False, True)]
     np.testing.assert_allclose(sum(table.each_step(class_shares, now) for table in tables), plain, rtol=1e-3)
     summed = sum(table.all_steps(class_shares, now) for table in tables)

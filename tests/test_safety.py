@@ -19,7 +19,7 @@ import pytest
 import rasterio
 
 from emisbase.cli import run_command
-from emisbase.db.binaries import client_program
+from emisbase.db.server.binaries import client_program
 from emisbase.exports.spreadsheets import as_text
 from tests.processes import names_in, until
 from tests.test_faults import one_kg_an_hour

@@ -8,12 +8,12 @@ import openpyxl
 import pytest
 import shapely
 
-from emisbase.etl.dates import parse_moment
-from emisbase.etl.readers.gridded import text_rows
-from emisbase.models.activity_units import activity_measure
-from emisbase.models.errors import BadValue, InputError
-from emisbase.models.journal import Journal
-from emisbase.models.pollutants import kg_per_unit
+from emisbase.etl.sectors.gridded import text_rows
+from emisbase.etl.tables.dates import parse_moment
+from emisbase.models.support.activity_units import activity_measure
+from emisbase.models.support.errors import BadValue, InputError
+from emisbase.models.support.journal import Journal
+from emisbase.models.support.pollutants import kg_per_unit
 from tests.samples import SAMPLES, comparable, read, read_sample, total_of
 
 TOTALS = "region,sector,pollutant,amount,unit\n"

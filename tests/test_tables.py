@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 import shapely
 
-from emisbase.etl.numerals import decimal_mark, parse_number
-from emisbase.models.errors import InputError
-from emisbase.models.journal import Journal
+from emisbase.etl.tables.numerals import decimal_mark, parse_number
+from emisbase.models.support.errors import InputError
+from emisbase.models.support.journal import Journal
 from tests.samples import read
 
 CLEAN = "region,sector,pollutant,amount,unit\nNO,A,NOx,1234.5,t\n01,C,NH3,2,kg\nNA,C,CO,NO,t\nÁvila,K,CO,0.25,kt\n"

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from emisbase.models.clock import Clock
-from emisbase.models.temporal import TimePattern, hour_shares
+from emisbase.models.temporal.allocation import TimePattern, hour_shares
+from emisbase.models.temporal.clock import Clock
 
 HOURS = ",".join(f"h{hour:02d}" for hour in range(24))
 ZONES = ["Europe/Madrid", "Asia/Kolkata", "Asia/Kathmandu", "America/St_Johns", "Australia/Lord_Howe", "Pacific/Apia"]

@@ -8,9 +8,9 @@ import pandas as pd
 import psycopg
 import pytest
 
-from emisbase.db.backup import restore
 from emisbase.db.connection import Database
-from emisbase.db.schema import known_revisions, stored_revision
+from emisbase.db.server.backup import restore
+from emisbase.db.server.schema import known_revisions, stored_revision
 from tests.processes import ending, launch, writes_blocked
 from tests.test_faults import one_kg_an_hour
 from tests.test_limits import LAMBERT

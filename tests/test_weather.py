@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from emisbase.db.releases import current_release
-from emisbase.db.schema import open_database
+from emisbase.db.queries.releases import current_release
+from emisbase.db.server.schema import open_database
+from emisbase.etl.files.netcdf import members
 from emisbase.etl.weather.archive import Weather
 from emisbase.etl.weather.file import WeatherFile
-from emisbase.etl.weather.netcdf_files import members
 from emisbase.etl.weather.settings import WeatherSettings
-from emisbase.models.errors import BadValue
-from emisbase.models.journal import Journal
+from emisbase.models.support.errors import BadValue
+from emisbase.models.support.journal import Journal
 
 
 def loaded(work):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from emisbase.models import weather_profiles as tempo
+from emisbase.models.temporal import weather_profiles as tempo
 
 DAYS = np.arange(365)
 SEASONS = 12 - 10 * np.cos(2 * np.pi * DAYS / 365) + np.random.default_rng(0).normal(0, 3, 365)

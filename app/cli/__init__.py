@@ -11,8 +11,8 @@ import sys
 
 from emisbase.cli.commands import app
 from emisbase.cli.options import say
-from emisbase.models.errors import BadValue, EmisbaseError, InputError, one_line
-from emisbase.models.journal import logging_to
+from emisbase.models.support.errors import BadValue, EmisbaseError, InputError, one_line
+from emisbase.models.support.journal import logging_to
 
 BAD_INPUT, FAILURE = 2, 1
 

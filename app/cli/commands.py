@@ -90,8 +90,8 @@ def sql(
 ) -> None:
     """Run a read-only query: a table on a terminal, CSV in a pipe."""
     from emisbase.cli.tables import print_cursor
-    from emisbase.db.queries import read_only
-    from emisbase.db.schema import open_database
+    from emisbase.db.queries.read_only import read_only
+    from emisbase.db.server.schema import open_database
 
     with open_database() as db, read_only(db, query) as cursor:
         if cursor.description:
@@ -104,8 +104,8 @@ def list_(
     project: ProjectOption = HERE,
 ) -> None:
     """Show the mechanisms, formats, sectors, proxies and profiles: those built in, and the project's own."""
+    from emisbase.cli.catalogue import catalogue
     from emisbase.cli.tables import print_rows
-    from emisbase.flows.catalogue import catalogue
 
     print_rows(
         ["topic", "name", "description"], catalogue(topic, project if project != HERE or HERE.exists() else None)
@@ -119,7 +119,7 @@ def plot(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Default: FILE with the ending .png.")] = None,
 ) -> None:
     """Draw an output file as a PNG map."""
-    from emisbase.exports.maps import plot_file
+    from emisbase.exports.reports.maps import plot_file
 
     output = output or file.with_suffix(".png")
     plot_file(file, variable, output)

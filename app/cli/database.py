@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from emisbase.cli.options import IgnoredProject, group, say
-from emisbase.models.errors import InputError, Problem
+from emisbase.models.support.errors import InputError, Problem
 
 app = group("Start, stop, upgrade, back up or restore the database.")
 
@@ -16,7 +16,7 @@ app = group("Start, stop, upgrade, back up or restore the database.")
 @app.command()
 def start(project: IgnoredProject = None) -> None:
     """Start the private server. Other commands do so when they need it."""
-    from emisbase.db.schema import open_database
+    from emisbase.db.server.schema import open_database
 
     with open_database():
         say("The database is ready.")
@@ -25,7 +25,7 @@ def start(project: IgnoredProject = None) -> None:
 @app.command()
 def stop(project: IgnoredProject = None) -> None:
     """Stop the private server."""
-    from emisbase.db.server import PrivateServer
+    from emisbase.db.server.private import PrivateServer
 
     say("The private server was stopped." if PrivateServer().stop() else "The private server is not running.")
 
@@ -33,8 +33,8 @@ def stop(project: IgnoredProject = None) -> None:
 @app.command()
 def url(project: IgnoredProject = None) -> None:
     """Print the database's address, for psql or QGIS. A password is left out."""
-    from emisbase.db.address import without_password
-    from emisbase.db.schema import open_database
+    from emisbase.db.server.address import without_password
+    from emisbase.db.server.schema import open_database
 
     with open_database() as db:
         print(without_password(db.url))
@@ -43,7 +43,7 @@ def url(project: IgnoredProject = None) -> None:
 @app.command()
 def upgrade(project: IgnoredProject = None) -> None:
     """Bring the schema up to date, after a backup. Other commands do so when they need it."""
-    from emisbase.db.schema import open_database, stored_revision
+    from emisbase.db.server.schema import open_database, stored_revision
 
     with open_database() as db:
         say(f"The database has schema {stored_revision(db)}, the newest.")
@@ -52,8 +52,8 @@ def upgrade(project: IgnoredProject = None) -> None:
 @app.command()
 def backup(file: Path, project: IgnoredProject = None) -> None:
     """Write everything that emisbase stores to one file."""
-    from emisbase.db.backup import back_up
-    from emisbase.db.schema import open_database
+    from emisbase.db.server.backup import back_up
+    from emisbase.db.server.schema import open_database
 
     with open_database() as db:
         back_up(db, file)
@@ -67,7 +67,7 @@ def restore(
     project: IgnoredProject = None,
 ) -> None:
     """Replace the database's content with a backup."""
-    from emisbase.db import backup, schema
+    from emisbase.db.server import backup, schema
 
     with schema.open_database() as db, db.turn("load"):
         if not replace and (count := db.value("SELECT count(*) FROM core.release")):

@@ -13,7 +13,7 @@ from emisbase.cli.options import HERE, ProjectOption, ReleaseOption, ScenarioOpt
 
 if TYPE_CHECKING:
     from emisbase.db.connection import Database
-    from emisbase.flows.plan import Plan
+    from emisbase.exports.job.plan import Plan
 
 app = typer.Typer()
 JobOption = Annotated[str | None, typer.Option(help="The job whose grid and selection to take. Default: the first.")]
@@ -23,11 +23,11 @@ JobOption = Annotated[str | None, typer.Option(help="The job whose grid and sele
 def _planned(
     project: Path, job: str | None, release: int | None, scenario: str | None, **settings: object
 ) -> Iterator[tuple[Database, Plan]]:
-    from emisbase.db.schema import open_database
-    from emisbase.etl.project import read_project
+    from emisbase.db.server.schema import open_database
+    from emisbase.etl.config.project import read_project
+    from emisbase.exports.job.plan import plan_job
     from emisbase.flows.load import load
-    from emisbase.flows.plan import plan_job
-    from emisbase.models.journal import Journal
+    from emisbase.models.support.journal import Journal
 
     read, name = read_project(project, stated(release=release, scenario=scenario)).recast(job, settings)
     with open_database() as db:
@@ -43,8 +43,8 @@ def report(
     project: ProjectOption = HERE,
 ) -> None:
     """Write one HTML file with maps, curves, top sources, the ledger, warnings and changes."""
-    from emisbase.exports.report import write_report
-    from emisbase.flows.report import gather_report
+    from emisbase.exports.reports.contents import gather_report
+    from emisbase.exports.reports.html import write_report
 
     with _planned(project, job, release, scenario, format="database") as (db, plan):
         write_report(output, gather_report(db, plan))
@@ -63,7 +63,7 @@ def explain(
 ) -> None:
     """Show the sources and factors behind one cell and hour."""
     from emisbase.cli.tables import print_rows
-    from emisbase.flows.explain import HEADINGS, explain
+    from emisbase.exports.reports.explain import HEADINGS, explain
 
     with _planned(project, job, release, scenario, format="netcdf-totals", start=time, hours=1) as (db, plan):
         print_rows(HEADINGS, explain(db, plan, lon, lat))

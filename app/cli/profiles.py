@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from emisbase.cli.options import HERE, ProjectOption, group, say
-from emisbase.models.errors import BadValue
+from emisbase.models.support.errors import BadValue
 
 app = group("Derive, export and compare time profiles.")
 
@@ -23,8 +23,8 @@ def derive(
     project: ProjectOption = HERE,
 ) -> None:
     """Derive profiles from measurements, and write them as tables."""
-    from emisbase.etl.project import input_from_options, read_project
-    from emisbase.flows.derived_profiles import derive
+    from emisbase.etl.config.project import input_from_options, read_project
+    from emisbase.exports.reports.derived_profiles import derive
 
     if file:
         inputs, folder = [input_from_options(settings or [], kind="measurements", path=str(file), id=file.stem)], Path()
@@ -45,9 +45,9 @@ def export(
     project: ProjectOption = HERE,
 ) -> None:
     """Write the emission-weighted profiles that a job's sources end up with."""
-    from emisbase.db.schema import open_database
-    from emisbase.etl.project import read_project
-    from emisbase.flows.effective_profiles import export_effective
+    from emisbase.db.server.schema import open_database
+    from emisbase.etl.config.project import read_project
+    from emisbase.exports.reports.effective_profiles import export_effective
     from emisbase.flows.load import load
 
     read = read_project(project)
@@ -64,11 +64,11 @@ def plot(
 ) -> None:
     """Draw profiles, and print how each correlates with the first."""
     from emisbase.cli.tables import print_rows
-    from emisbase.db.schema import open_database
-    from emisbase.etl.project import read_project
-    from emisbase.exports.profile_plots import plot_profiles
+    from emisbase.db.server.schema import open_database
+    from emisbase.etl.config.project import read_project
+    from emisbase.exports.reports.profile_curves import correlations, curves
+    from emisbase.exports.reports.profile_plots import plot_profiles
     from emisbase.flows.load import trial_release
-    from emisbase.flows.profile_curves import correlations, curves
 
     with open_database() as db, trial_release(db, read_project(project)) as release:
         found = curves(db, release, names)

@@ -13,15 +13,15 @@ from emisbase.cli.options import HERE, ProjectOption, say
 
 if TYPE_CHECKING:
     from emisbase.db.connection import Database
-    from emisbase.etl.project import Project
+    from emisbase.etl.config.project import Project
 
 app = typer.Typer()
 
 
 @contextmanager
 def _opened(project: Path) -> Iterator[tuple[Database, Project]]:
-    from emisbase.db.schema import open_database
-    from emisbase.etl.project import read_project
+    from emisbase.db.server.schema import open_database
+    from emisbase.etl.config.project import read_project
 
     settings = read_project(project)
     with open_database() as db:
@@ -45,7 +45,7 @@ def releases(project: ProjectOption = HERE) -> None:
 def diff(old: str, new: str, project: ProjectOption = HERE) -> None:
     """Compare two releases. Each is a number, `current`, a scenario, or NUMBER:SCENARIO."""
     from emisbase.cli.tables import print_cursor
-    from emisbase.flows.releases import differences, labelled_release
+    from emisbase.etl.inventory.releases import differences, labelled_release
 
     with _opened(project) as (db, settings):
         print_cursor(differences(db, *(labelled_release(db, settings, label) for label in (old, new))))
@@ -56,7 +56,7 @@ def publish(
     number: Annotated[int | None, typer.Argument(help="Default: the latest.")] = None, project: ProjectOption = HERE
 ) -> None:
     """Make a release the current one."""
-    from emisbase.flows import releases
+    from emisbase.etl.inventory import releases
 
     with _opened(project) as (db, settings):
         say(f"Release {releases.publish(db, settings.inventory.name, number).number} is current.")
@@ -65,7 +65,7 @@ def publish(
 @app.command()
 def rollback(project: ProjectOption = HERE) -> None:
     """Withdraw the current release, and go back to the one published before it."""
-    from emisbase.flows.releases import roll_back
+    from emisbase.etl.inventory.releases import roll_back
 
     with _opened(project) as (db, settings):
         say(f"Release {roll_back(db, settings.inventory.name).number} is current.")
@@ -76,7 +76,7 @@ def prune(
     keep: Annotated[int, typer.Option(min=1, help="How many of the newest to keep.")], project: ProjectOption = HERE
 ) -> None:
     """Delete old releases with their runs, but not the current one or those that the project's jobs pin."""
-    from emisbase.flows import releases
+    from emisbase.etl.inventory import releases
 
     with _opened(project) as (db, settings):
         say(f"Deleted releases: {', '.join(map(str, releases.prune(db, settings, keep))) or 'none'}.")

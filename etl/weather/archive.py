@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from emisbase.db.connection import Database, content_key
-from emisbase.db.releases import Release
-from emisbase.models.arrays import Bools, Floats, Hours, Ints
-from emisbase.models.errors import BadValue
-from emisbase.models.journal import Journal
-from emisbase.models.weather import Series, aligned, days_of, months_of, moved_by_years, spans_in_words
+from emisbase.db.queries.releases import Release
+from emisbase.models.support.arrays import Bools, Floats, Hours, Ints
+from emisbase.models.support.errors import BadValue
+from emisbase.models.support.journal import Journal
+from emisbase.models.temporal.weather import Series, aligned, days_of, months_of, moved_by_years, spans_in_words
 
 if TYPE_CHECKING:
     from emisbase.etl.weather.stream import Stream
@@ -205,7 +205,7 @@ class Weather:
         """From a grid's longitudes and latitudes and those of places. Every variable and day asks the same again."""
         from scipy.spatial import KDTree
 
-        from emisbase.etl.weather.netcdf_files import nearest, unit_vectors
+        from emisbase.etl.files.netcdf import nearest, unit_vectors
 
         if (key := hash(tuple(values.tobytes() for values in positions))) not in self._found:
             self._found[key] = nearest(KDTree(unit_vectors(*positions[:2])), *positions[2:])

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from emisbase.etl.domains.ioapi import grid_of_header
+from emisbase.etl.config.grids.ioapi import grid_of_header
+from emisbase.etl.files.netcdf import decoded_times, open_netcdf, positions
 from emisbase.etl.weather import layouts
-from emisbase.etl.weather.netcdf_files import decoded_times, open_netcdf, positions
 from emisbase.etl.weather.settings import WeatherSettings
 from emisbase.etl.weather.units import Conversion, conversion
-from emisbase.models.arrays import Floats, Hours, Ints
-from emisbase.models.errors import BadValue, did_you_mean
-from emisbase.models.fills import is_fill, may_hold_fills
+from emisbase.models.support.arrays import Floats, Hours, Ints
+from emisbase.models.support.errors import BadValue, did_you_mean
+from emisbase.models.support.fills import is_fill, may_hold_fills
 
 _TIME_NAMES = ("valid_time", "time", "date")
 # Plumes stay within the lowest levels, and the rest would only cost time.

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from emisbase.models.arrays import Floats
-from emisbase.models.plume import GRAVITY, HEAT_CAPACITY
+from emisbase.models.support.arrays import Floats
+from emisbase.models.vertical.plume import GRAVITY, HEAT_CAPACITY
 
 _GAS_CONSTANT, _VON_KARMAN = 287.0, 0.4
 

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, NonNegativeFloat
 
-from emisbase.etl.input_settings import InputSettings
-from emisbase.etl.settings import OneOrMore
-from emisbase.models.weather import UNITS
+from emisbase.etl.config.inputs import InputSettings
+from emisbase.etl.config.settings import OneOrMore
+from emisbase.models.temporal.weather import UNITS
 
 
 def _known(name: str) -> str:

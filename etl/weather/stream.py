@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from emisbase.etl.files.netcdf import members
 from emisbase.etl.weather.file import WeatherFile
-from emisbase.etl.weather.netcdf_files import members
 from emisbase.etl.weather.settings import WeatherSettings
-from emisbase.models.arrays import Bools, Floats, Hours, Ints
+from emisbase.models.support.arrays import Bools, Floats, Hours, Ints
 
 _VALUES_AT_ONCE = 8_000_000
 _SHORTEST_MONTH_H = 28 * 24

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from emisbase.models.errors import BadValue
-from emisbase.models.weather import UNITS, ZERO_C_IN_K
+from emisbase.models.support.errors import BadValue
+from emisbase.models.temporal.weather import UNITS, ZERO_C_IN_K
 
 
 class Conversion(NamedTuple):

@@ -1,0 +1,1 @@
+"""Queries, each of which returns rows of a named type."""

@@ -1,0 +1,1 @@
+"""The private PostgreSQL server, the schema's upgrades, and backups."""

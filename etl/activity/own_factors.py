@@ -1,0 +1,33 @@
+"""Kind `emission_factors`: the user's factors, which replace or add to the built-in ones of these sectors."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from emisbase.etl.activity.rows import activity_key
+from emisbase.etl.config.inputs import InputFile, InputSettings, Rows
+from emisbase.etl.kinds import ACTIVITY_METHODS
+from emisbase.etl.tables.layout import Layout
+from emisbase.etl.tables.table import Table, one_of
+from emisbase.models.support.activity_units import factor_measure
+from emisbase.models.support.pollutants import pollutant_name
+
+
+def read_emission_factors(file: InputFile, settings: InputSettings) -> Rows:
+    table = Table(file, settings, Layout(["method", "activity", "pollutant", "factor", "unit"]))
+    rows = table.frame(
+        method=table.convert("method", one_of(ACTIVITY_METHODS)),
+        activity=table.convert("activity", activity_key),
+        pollutant=table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants)),
+        kg_per_unit=table.numbers("factor"),
+        unit=table.texts("unit"),
+    )
+    table.refuse_repeats(rows[["method", "activity", "pollutant"]])
+    measures = []
+    for row in rows.dropna(subset=["unit", "pollutant"]).itertuples():
+        with table.problems.collecting(file.name, row.line):
+            measures.append(factor_measure(row.unit, row.pollutant))
+    table.check()
+    per = pd.DataFrame(measures, rows.index)
+    kg_per_unit = rows["kg_per_unit"] * per["size"]
+    return {"emission_factor": rows.assign(kg_per_unit=kg_per_unit, unit=per["unit"], defaults=[{}] * len(rows))}

@@ -1,0 +1,1 @@
+"""Finding, fetching and opening files: paths, downloads, archives, rasters and vectors."""

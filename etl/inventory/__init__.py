@@ -1,0 +1,1 @@
+"""Datasets and releases: regions, totals, reconciliation, the cross-reference and scenarios."""

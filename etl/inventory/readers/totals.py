@@ -1,0 +1,49 @@
+"""Kind `totals`, in our own columns or in EMEP WebDab's layout."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from emisbase.etl.config.inputs import AmountSettings, InputFile, Rows
+from emisbase.etl.inventory.readers.amounts import (
+    AMOUNT_ALIASES,
+    AMOUNT_COLUMNS,
+    read_masses,
+    read_sectors,
+    read_years,
+    without_repeats,
+)
+from emisbase.etl.tables.layout import Layout
+from emisbase.etl.tables.table import Table
+
+
+def _webdab_columns(cells: Sequence[str]) -> list[str] | None:
+    """WebDab's header is a comment, and some of its files have none."""
+    if len(cells) >= 6 and re.fullmatch(r"[A-Za-z]{2,3}\d?", cells[0]) and re.fullmatch(r"\d{4}(\.0)?", cells[1]):
+        return ["ISO2", "YEAR", "SECTOR", "POLLUTANT", "UNIT", "NUMBER/FLAG"]
+    return None
+
+
+_LAYOUT = Layout(
+    required=["region", "sector"],
+    optional=AMOUNT_COLUMNS,
+    aliases={"region": ["ISO2", "ISO3", "country"], **AMOUNT_ALIASES},
+    headerless=_webdab_columns,
+)
+
+
+def read_totals(file: InputFile, settings: AmountSettings) -> Rows:
+    table = Table(file, settings, _LAYOUT)
+    masses = read_masses(table, settings)
+    totals = table.frame(
+        region=table.codes("region"),
+        year=read_years(table),
+        sector=read_sectors(table),
+        category=table.codes("category", required=False),
+    ).join(masses, how="inner")
+    totals = without_repeats(table, settings, totals, ["region", "year", "sector", "category", "pollutant"])
+    if keys := totals["notation"].value_counts().to_dict():
+        counts = ", ".join(f"{count} {key}" for key, count in keys.items())
+        file.journal.note(f"Notation keys stand for no mass: {counts}.")
+    return {"total": totals}

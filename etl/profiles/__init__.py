@@ -1,0 +1,1 @@
+"""Time, height, speciation and proxy inputs, and how sources follow their profiles."""

@@ -1,0 +1,57 @@
+"""Kinds `weather_profiles`, `profile_means` and `adjustments`: profiles that are rules, not lists of weights."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import pandas as pd
+
+from emisbase.etl.config.inputs import InputFile, InputSettings, Rows
+from emisbase.etl.inventory.readers.assignments import KEYS, read_keys
+from emisbase.etl.tables.dates import read_moments
+from emisbase.etl.tables.layout import Layout
+from emisbase.etl.tables.table import Table, one_of
+from emisbase.models.temporal.allocation import Adjustment
+from emisbase.models.temporal.weather_profiles import PARAMETERS
+
+_LIMITS = {"base_c": (-10, 30), "offset": (0, math.inf), "temperature_share": (0, 1)}
+_LIMITS |= dict.fromkeys(PARAMETERS["livestock"], (0, math.inf))
+
+
+def read_weather_profiles(file: InputFile, settings: InputSettings) -> Rows:
+    table = Table(file, settings, Layout(["id", "method"], list(_LIMITS)))
+    table.expect_numbers(*_LIMITS)
+    names, methods = table.texts("id"), table.convert("method", one_of(PARAMETERS))
+    numbers = pd.DataFrame({name: table.numbers(name, False, *limits) for name, limits in _LIMITS.items()})
+    parameters = [row.dropna().to_dict() for _, row in numbers.iterrows()]
+    for line, method, given in zip(table.lines, methods, parameters, strict=True):
+        if method and (foreign := given.keys() - set(PARAMETERS[method])):
+            table.problems.add(file.name, f"{', '.join(sorted(foreign))} does not apply to {method}", "Blank it.", line)
+        if method == "livestock" and not sum(given.values()):
+            table.problems.add(file.name, "no place has a share", "Give open_barn, closed_barn or storage.", line)
+    table.refuse_repeats(names.to_frame())
+    return {"weather_profile": table.finish(name=names, method=methods, parameters=parameters)}
+
+
+def read_profile_means(file: InputFile, settings: InputSettings) -> Rows:
+    table = Table(file, settings, Layout(["id", "members"]))
+    names = table.texts("id")
+    members = table.convert("members", lambda text: list(dict.fromkeys(re.split(r"[\s,;+]+", text))))
+    table.refuse_repeats(names.to_frame())
+    return {"profile_mean": table.finish(name=names, members=members)}
+
+
+def read_adjustments(file: InputFile, settings: InputSettings) -> Rows:
+    table = Table(file, settings, Layout(["start", "factor"], ["end", *KEYS], {"start": ["date"]}))
+    first, factors = read_moments(table, "start", "end"), table.numbers("factor")
+    last = read_moments(table, "end", "start") if "end" in table else first
+    days = [[f"{moment:%Y-%m-%d}" if moment else "" for moment in moments] for moments in (first, last)]
+    backwards = ["" < end < start for start, end in zip(*days, strict=True)]
+    table.refuse(backwards, lambda _: "the end lies before the start", "Swap them.")
+    rows = table.finish(**read_keys(table), role="adjustment")
+    return {
+        "assignment": rows.assign(
+            profile=[str(Adjustment(*terms)) for terms in zip(*days, factors.tolist(), strict=True)]
+        )
+    }

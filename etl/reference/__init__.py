@@ -1,0 +1,1 @@
+"""The built-in tables that several sectors share."""

@@ -1,0 +1,1 @@
+"""One package for each sector. `interface` says what a sector provides, and `registry` lists them."""

@@ -1,0 +1,29 @@
+"""Kind `solvents`: NMVOC per head or per product, by the guidebook's factors."""
+
+from __future__ import annotations
+
+from emisbase.etl.activity.rows import Activities, activity_key
+from emisbase.etl.activity.settings import ActivitySettings
+from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.tables.layout import Layout
+from emisbase.models.support.activity_units import activity_measure
+
+_DOMESTIC = "2D3a"
+
+
+def read_solvents(file: InputFile, settings: ActivitySettings) -> Rows:
+    activities = Activities(file, settings, Layout(["region", "product", "amount", "unit"]))
+    table, built_in = activities.table, activities.built_in_factors()
+    rows = activities.rows(
+        ["region", "product"],
+        product=table.convert("product", activity_key),
+        amount=table.numbers("amount"),
+        measure=table.convert("unit", activity_measure),
+    )
+    for row in rows:
+        activity = f"{row.product} per person" if row.measure.unit == "person" else row.product
+        sector = built_in[activity]["sector"] if activity in built_in else "2D3i"
+        defaults = {"proxy": ["population" if sector == _DOMESTIC else "industry > population"]}
+        amount = row.amount * row.measure.size, row.measure.unit
+        activities.add(row, activity, amount, (sector, row.product.replace(" ", "_")), defaults)
+    return activities.finish()

@@ -1,0 +1,1 @@
+"""One module for each model or file layout. `registry` lists them."""

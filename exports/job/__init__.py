@@ -1,0 +1,1 @@
+"""Planning a job, and putting its sources on the grid."""

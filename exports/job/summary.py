@@ -1,0 +1,49 @@
+"""The mass table that ends a run."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import astuple
+
+import numpy as np
+
+from emisbase.models.engine.ledger import FILE_TOLERANCE, Balance, Ledger
+from emisbase.models.support.journal import Journal
+from emisbase.models.support.pollutants import in_usual_order, mass_in_words
+
+HEADINGS = ("pollutant", "annual t", "on grid t", "outside t", "period t", "written t", "left out t")
+
+
+def by_pollutant(ledger: Ledger) -> dict[str, Balance]:
+    rows = defaultdict(list)
+    for (_, pollutant), balance in ledger.balances.items():
+        rows[pollutant].append(astuple(balance))
+    return {pollutant: Balance(*np.sum(rows[pollutant], axis=0)) for pollutant in in_usual_order(rows)}
+
+
+def mass_rows(ledger: Ledger) -> list[list[str]]:
+    def tonnes(kg: float) -> str:
+        return f"{kg / 1000:,.3f}" if kg == 0 or abs(kg) >= 10 else f"{kg / 1000:.2e}"
+
+    return [[pollutant, *map(tonnes, astuple(balance))] for pollutant, balance in by_pollutant(ledger).items()]
+
+
+def mass_table(ledger: Ledger, read_back: bool) -> str:
+    rows = [list(HEADINGS), *mass_rows(ledger)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+    checked = f"The files were read back, and their mass balances to {FILE_TOLERANCE:g}."
+    return "\n".join([*lines, checked] if read_back else lines)
+
+
+def report_left_out(ledger: Ledger, journal: Journal) -> None:
+    balances = by_pollutant(ledger)
+    if not any(balance.in_domain_kg for balance in balances.values()):
+        journal.warn("No emissions fall on the grid, so the files hold only zeros. Check the grid's position.")
+    changes: dict[str, float] = defaultdict(float)
+    for (_, pollutant), kg in ledger.adjusted_away_kg.items():
+        changes[pollutant] -= kg
+    if masses := [f"{mass_in_words(kg)} of {name}" for name, kg in changes.items() if kg]:
+        journal.note(f"Dated adjustments change the period's mass by {', '.join(masses)}.")
+    if masses := [f"{mass_in_words(b.left_out_kg)} of {name}" for name, b in balances.items() if b.left_out_kg > 0]:
+        journal.note(f"Left out, as the mechanism has no species for it: {', '.join(masses)}.")

@@ -1,0 +1,1 @@
+"""The published equations of each sector."""

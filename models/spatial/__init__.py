@@ -1,0 +1,1 @@
+"""Where mass lies: grids, projections, regions and proxy rules."""

@@ -1,0 +1,51 @@
+"""Small geometry operations in longitude and latitude."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+from shapely import affinity
+from shapely.geometry.base import BaseGeometry
+
+from emisbase.models.support.arrays import Floats
+
+
+def polygons_of(geometry: BaseGeometry) -> shapely.MultiPolygon:
+    """The parts that have an area, without the stray points and lines that a cut or a repair leaves."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon" and not part.is_empty])
+
+
+def wrap_longitudes(geometry: BaseGeometry) -> BaseGeometry:
+    """Cut a shape at the date line and bring each side within -180 to 180."""
+    west, _, east, _ = geometry.bounds
+    if west >= -180 and east <= 180:
+        return geometry
+    if west == east:
+        return affinity.translate(geometry, (west + 180) % 360 - 180 - west)
+    sides = [
+        affinity.translate(geometry.intersection(shapely.box(turn - 180, -90, turn + 180, 90)), -turn)
+        for turn in (-360, 0, 360)
+    ]
+    dimension = shapely.get_dimensions(geometry)
+    return shapely.union_all([side for side in sides if shapely.get_dimensions(side) == dimension])
+
+
+def unwrap_longitudes(geometry: BaseGeometry) -> BaseGeometry:
+    """Rejoin a shape whose edges jump across the date line, by letting longitudes run past 180."""
+    lon = shapely.get_coordinates(geometry)[:, 0]
+    if len(lon) < 2 or np.ptp(lon) <= 180 or np.ptp(lon % 360) > 180:
+        return geometry
+    return shapely.transform(geometry, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]]))
+
+
+def to_equal_area(lon: Any, lat: Any) -> tuple[Floats, Floats]:
+    """Metres on an equal-area map of the WGS84 ellipsoid. Longitudes may run past 180."""
+    return pyproj.Proj("+proj=cea +ellps=WGS84 +over")(lon, np.clip(lat, -90, 90))
+
+
+def true_area_m2(geometries: Any) -> Floats:
+    return shapely.area(shapely.transform(shapely.segmentize(geometries, 0.05), to_equal_area, interleaved=False))

@@ -1,0 +1,1 @@
+"""How pollutants become the species of a chemical mechanism."""

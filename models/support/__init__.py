@@ -1,0 +1,1 @@
+"""What all models share: errors, messages, array types, units and codes."""

@@ -1,0 +1,1 @@
+"""When mass is emitted: local clocks, time profiles and weather-driven profiles."""

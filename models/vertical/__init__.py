@@ -1,0 +1,1 @@
+"""At what height mass is emitted: height bands and plume rise."""
