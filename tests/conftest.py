@@ -14,9 +14,16 @@ from emisbase.etl.config.project import InventorySettings, Project
 from emisbase.etl.inventory.datasets import list_datasets, store_dataset, store_sectors
 from emisbase.models.support.errors import Problems
 from emisbase.models.support.journal import Journal
-from tests.workspace import Workspace
+from tests.support.activities import farm, harbour, town
+from tests.support.paths import SHARED
+from tests.support.projects import land, mapped, mixed
+from tests.support.readers import read
+from tests.support.roads import street
+from tests.support.workspace import Workspace
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+# Fixtures from tests/support, which pytest finds only because they are imported here.
+__all__ = ["farm", "harbour", "land", "mapped", "mixed", "read", "street", "town"]
+
 _numbers = itertools.count()
 
 

@@ -1,0 +1,1 @@
+"""Helpers, constants and fixtures that several test modules share. No test module imports another."""

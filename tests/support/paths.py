@@ -1,0 +1,9 @@
+"""Folders that the tests read."""
+
+from pathlib import Path
+
+# The repository's root.
+ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "examples"
+# Real data and reference files, which lie beside the repository.
+SHARED = ROOT.parent / "shared"
