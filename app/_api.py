@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from emisbase._starter import write_starter
 from emisbase.db.queries.read_only import read_frame
-from emisbase.db.server.schema import open_database
 from emisbase.etl.config.project import read_project, read_sound_parts
+from emisbase.etl.database import open_database
 from emisbase.flows.load import load as load_step
 from emisbase.models.support.errors import EmisbaseError, InputError
 

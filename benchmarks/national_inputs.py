@@ -13,7 +13,8 @@ import shapely
 import xarray as xr
 from scipy.ndimage import zoom
 
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.kinds import KINDS
+from emisbase.etl.reference.tables import packaged_rows
 
 # About the area of Spain, in 50 provinces.
 WEST, SOUTH, EAST, NORTH = -8.0, 37.0, 1.0, 43.0
@@ -36,7 +37,7 @@ def write_regions(folder: Path) -> None:
 
 def write_roads(folder: Path, links: int) -> None:
     random = np.random.default_rng(4)
-    vehicles = pd.DataFrame(reference_rows("road_coefficients"))[_VEHICLE].drop_duplicates()
+    vehicles = pd.DataFrame(_built_in("road_coefficients"))[_VEHICLE].drop_duplicates()
     vehicles = vehicles.sample(491, random_state=4)
     shares = pd.DataFrame(random.random((491, 200)), vehicles.index, [f"share_f{n}" for n in range(200)])
     vehicles.join(shares).to_csv(folder / "fleets.csv", index=False)
@@ -110,13 +111,17 @@ def _crossed(**columns: list[Any]) -> pd.DataFrame:
     return pd.MultiIndex.from_product(columns.values(), names=list(columns)).to_frame(index=False)
 
 
+def _built_in(kind: str) -> list[dict[str, str]]:
+    return packaged_rows(KINDS[kind].built_in)
+
+
 def write_activities(folder: Path) -> None:
     random = np.random.default_rng(7)
     kinds = {
-        name: [next(iter(row.values())) for row in reference_rows(name)]
+        name: [next(iter(row.values())) for row in _built_in(f"{name.removesuffix('s')}_types")]
         for name in ("animals", "crops", "vessels", "boats", "aircraft")
     }
-    ports, airports = [f"H{n}" for n in range(48)], [row["airport"] for row in reference_rows("taxi_times")][:47]
+    ports, airports = [f"H{n}" for n in range(48)], [row["airport"] for row in _built_in("taxi_times")][:47]
     at = {
         name: dict(zip(("lon", "lat"), _places(random, count).T, strict=True))
         for name, count in (("ports", 48), ("runways", 47), ("stacks", 2000), ("marinas", 60))

@@ -17,7 +17,7 @@ from geoalchemy2 import alembic_helpers
 from emisbase.db.connection import Database
 from emisbase.db.server.address import database_url
 from emisbase.db.server.backup import SCHEMAS
-from emisbase.db.tables import metadata
+from emisbase.db.tables.base import metadata
 
 _FOLDER = Path(__file__).parent / "migrations"
 

@@ -10,8 +10,8 @@ from prefect import flow, task
 from prefect_dask import DaskTaskRunner
 
 from emisbase.db.connection import Database
-from emisbase.db.server.schema import open_database
 from emisbase.etl.config.project import read_project
+from emisbase.etl.database import open_database
 from emisbase.exports.formats.base import JobEmissions
 from emisbase.exports.job.output_files import finish_file
 from emisbase.exports.job.plan import Plan, plan_job

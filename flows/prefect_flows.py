@@ -21,8 +21,8 @@ from prefect.cache_policies import NO_CACHE
 
 from emisbase.db.connection import Database
 from emisbase.db.queries.releases import Release
-from emisbase.db.server.schema import open_database
 from emisbase.etl.config.project import read_project
+from emisbase.etl.database import open_database
 from emisbase.exports.job.summary import HEADINGS, mass_rows
 from emisbase.flows.export import export, is_done
 from emisbase.flows.load import Loaded, load_checked

@@ -9,9 +9,9 @@ import psycopg
 import pytest
 
 from emisbase.db.server.private import PrivateServer
-from emisbase.db.server.schema import open_database
 from emisbase.etl.config.project import InventorySettings, Project
-from emisbase.etl.inventory.datasets import list_datasets, store_dataset, store_sectors
+from emisbase.etl.database import open_database
+from emisbase.etl.inventory.datasets import list_datasets, store_dataset, store_sector_codes
 from emisbase.models.support.errors import Problems
 from emisbase.models.support.journal import Journal
 from tests.support.activities import farm, harbour, town
@@ -41,10 +41,10 @@ def server():
     with open_database(private.url()) as db:
         db.run("ALTER SYSTEM SET fsync = off")
         db.run("SELECT pg_reload_conf()")
-        store_sectors(db)
+        store_sector_codes(db)
         empty = Project(Path("emisbase.toml"), InventorySettings(name="none", year=2019), [], {}, {})
         for dataset in list_datasets(empty, Problems()):
-            store_dataset(db, empty, dataset, Journal())
+            store_dataset(db, empty, dataset, {}, Journal())
     yield private
     private.stop()
     shutil.rmtree(private.home)

@@ -9,9 +9,9 @@ from pathlib import Path
 from emisbase.db.connection import Database
 from emisbase.db.queries.mechanisms import mechanism_names
 from emisbase.db.queries.releases import Release
-from emisbase.db.server.schema import open_database
 from emisbase.etl.config.project import read_project
-from emisbase.etl.reference.tables import reference_rows, sector_tree
+from emisbase.etl.database import open_database
+from emisbase.etl.reference.tables import FOLDER, packaged_rows, sector_tree
 from emisbase.exports.formats.registry import FORMATS
 from emisbase.flows.load import trial_release
 from emisbase.models.spatial.proxy_rule import parse_proxy_rule
@@ -38,9 +38,13 @@ def catalogue(topic: str | None, project: Path | None) -> list[Entry]:
     return [entry for name in _TOPICS if topic in (None, name) for entry in entries if entry[0] == name]
 
 
+def _built_in_rows(kind: str) -> list[dict[str, str]]:
+    return packaged_rows(FOLDER / f"{kind}.csv")
+
+
 def _built_in(whole_tree: bool) -> Iterator[Entry]:
     species = defaultdict[str, dict[str, None]](dict)
-    for row in reference_rows("species_mapping") + reference_rows("speciation_profiles"):
+    for row in _built_in_rows("species_mapping") + _built_in_rows("speciation_profiles"):
         species[row["mechanism"]][row["species"]] = None
     for name, names in species.items():
         yield "mechanisms", name, ("approximate: " if name in APPROXIMATE else "") + " ".join(names)
@@ -51,13 +55,13 @@ def _built_in(whole_tree: bool) -> Iterator[Entry]:
             remarks = [sector.name, sector.parent and f"under {sector.parent}", sector.memo and "memo item"]
             yield "sectors", code, "; ".join(remark for remark in remarks if remark)
     sectors = defaultdict(list)
-    for row in reference_rows("assignments"):
+    for row in _built_in_rows("assignments"):
         for term in parse_proxy_rule(row["proxy"]) if row["proxy"] else ():
             sectors[term.proxy].append(row["sector"] or "any other")
     for name, users in sectors.items():
         yield "proxies", name, "always there" if name == "area" else f"if you load it, for sector {', '.join(users)}"
     for table, role in _PROFILE_TABLES.items():
-        for name in dict.fromkeys(row["id"] for row in reference_rows(table)):
+        for name in dict.fromkeys(row["id"] for row in _built_in_rows(table)):
             yield "profiles", name, f"{role}, built in"
 
 

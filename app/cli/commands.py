@@ -91,7 +91,7 @@ def sql(
     """Run a read-only query: a table on a terminal, CSV in a pipe."""
     from emisbase.cli.tables import print_cursor
     from emisbase.db.queries.read_only import read_only
-    from emisbase.db.server.schema import open_database
+    from emisbase.etl.database import open_database
 
     with open_database() as db, read_only(db, query) as cursor:
         if cursor.description:

@@ -16,7 +16,7 @@ app = group("Start, stop, upgrade, back up or restore the database.")
 @app.command()
 def start(project: IgnoredProject = None) -> None:
     """Start the private server. Other commands do so when they need it."""
-    from emisbase.db.server.schema import open_database
+    from emisbase.etl.database import open_database
 
     with open_database():
         say("The database is ready.")
@@ -34,7 +34,7 @@ def stop(project: IgnoredProject = None) -> None:
 def url(project: IgnoredProject = None) -> None:
     """Print the database's address, for psql or QGIS. A password is left out."""
     from emisbase.db.server.address import without_password
-    from emisbase.db.server.schema import open_database
+    from emisbase.etl.database import open_database
 
     with open_database() as db:
         print(without_password(db.url))
@@ -43,7 +43,8 @@ def url(project: IgnoredProject = None) -> None:
 @app.command()
 def upgrade(project: IgnoredProject = None) -> None:
     """Bring the schema up to date, after a backup. Other commands do so when they need it."""
-    from emisbase.db.server.schema import open_database, stored_revision
+    from emisbase.db.server.schema import stored_revision
+    from emisbase.etl.database import open_database
 
     with open_database() as db:
         say(f"The database has schema {stored_revision(db)}, the newest.")
@@ -53,7 +54,7 @@ def upgrade(project: IgnoredProject = None) -> None:
 def backup(file: Path, project: IgnoredProject = None) -> None:
     """Write everything that emisbase stores to one file."""
     from emisbase.db.server.backup import back_up
-    from emisbase.db.server.schema import open_database
+    from emisbase.etl.database import open_database
 
     with open_database() as db:
         back_up(db, file)
@@ -68,12 +69,13 @@ def restore(
 ) -> None:
     """Replace the database's content with a backup."""
     from emisbase.db.server import backup, schema
+    from emisbase.etl.database import open_database, upgrade
 
-    with schema.open_database() as db, db.turn("load"):
+    with open_database() as db, db.turn("load"):
         if not replace and (count := db.value("SELECT count(*) FROM core.release")):
             raise InputError(
                 Problem(str(file), f"the database holds {count} release(s)", "Add --replace to lose them.")
             )
         backup.restore(db, file, schema.known_revisions())
-        schema.upgrade(db)
+        upgrade(db)
     say(f"Restored {file}")

@@ -23,8 +23,8 @@ JobOption = Annotated[str | None, typer.Option(help="The job whose grid and sele
 def _planned(
     project: Path, job: str | None, release: int | None, scenario: str | None, **settings: object
 ) -> Iterator[tuple[Database, Plan]]:
-    from emisbase.db.server.schema import open_database
     from emisbase.etl.config.project import read_project
+    from emisbase.etl.database import open_database
     from emisbase.exports.job.plan import plan_job
     from emisbase.flows.load import load
     from emisbase.models.support.journal import Journal

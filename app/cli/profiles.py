@@ -45,8 +45,8 @@ def export(
     project: ProjectOption = HERE,
 ) -> None:
     """Write the emission-weighted profiles that a job's sources end up with."""
-    from emisbase.db.server.schema import open_database
     from emisbase.etl.config.project import read_project
+    from emisbase.etl.database import open_database
     from emisbase.exports.reports.effective_profiles import export_effective
     from emisbase.flows.load import load
 
@@ -64,8 +64,8 @@ def plot(
 ) -> None:
     """Draw profiles, and print how each correlates with the first."""
     from emisbase.cli.tables import print_rows
-    from emisbase.db.server.schema import open_database
     from emisbase.etl.config.project import read_project
+    from emisbase.etl.database import open_database
     from emisbase.exports.reports.profile_curves import correlations, curves
     from emisbase.exports.reports.profile_plots import plot_profiles
     from emisbase.flows.load import trial_release

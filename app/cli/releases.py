@@ -20,8 +20,8 @@ app = typer.Typer()
 
 @contextmanager
 def _opened(project: Path) -> Iterator[tuple[Database, Project]]:
-    from emisbase.db.server.schema import open_database
     from emisbase.etl.config.project import read_project
+    from emisbase.etl.database import open_database
 
     settings = read_project(project)
     with open_database() as db:

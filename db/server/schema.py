@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,7 +15,7 @@ from emisbase.db.server.backup import back_up
 from emisbase.db.server.home import default_home
 from emisbase.models.support.errors import EmisbaseError
 from emisbase.models.support.journal import LOGGER
-from emisbase.sql import scripts_in
+from emisbase.sql import script, scripts_in
 
 _VERSIONS = Path(__file__).parents[1] / "migrations" / "versions"
 
@@ -30,16 +31,16 @@ def stored_revision(db: Database) -> str | None:
     return db.value("SELECT version_num FROM core.alembic_version")
 
 
-def open_database(url: str | None = None) -> Database:
+def open_upgraded(url: str | None, factor_views: Sequence[str]) -> Database:
     with ExitStack() as on_failure:
         db = on_failure.enter_context(Database(url or database_url()))
-        upgrade(db)
+        upgrade(db, factor_views)
         on_failure.pop_all()
     return db
 
 
-def upgrade(db: Database) -> None:
-    program = [*scripts_in("functions"), *scripts_in("views")]
+def upgrade(db: Database, factor_views: Sequence[str]) -> None:
+    program = [*scripts_in("functions"), *scripts_in("views"), *factor_views, script("views/reader/role")]
     key, head = content_key(program), known_revisions()[-1]
 
     def is_ready() -> bool:

@@ -1,1 +1,1 @@
-"""The sectors whose mass is activity times factor. Each module turns one kind of input into rows of both."""
+"""What the sectors share whose mass is activity times emission factor."""

@@ -9,6 +9,10 @@ import numpy as np
 import shapely
 
 from emisbase.etl.activity.rows import Activities
+from emisbase.etl.config.inputs import InputFile
+from emisbase.etl.config.side_files import SideRaster
+from emisbase.etl.files.paths import find_file
+from emisbase.etl.files.rasters import Raster
 from emisbase.etl.files.vectors import lonlat_shapes
 from emisbase.etl.tables.table import Table
 from emisbase.models.spatial.shapes import to_equal_area, true_area_m2
@@ -20,6 +24,10 @@ class Shape(NamedTuple):
     weight: float
     bottom_m: float | None = None
     top_m: float | None = None
+
+
+def open_raster(file: InputFile, side: SideRaster) -> Raster:
+    return Raster(find_file(file.folder, side.path), side.crs, side.band, side.nodata, side.layer)
 
 
 def weighted_shapes(table: Table) -> list[Shape]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from emisbase.etl.activity.rows import activity_key
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.tables.table import Table
 from emisbase.models.support.errors import BadValue
 

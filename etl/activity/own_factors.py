@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
-from emisbase.etl.activity.rows import activity_key
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.config.inputs import InputFile, InputSettings, Rows
-from emisbase.etl.kinds import ACTIVITY_METHODS
+from emisbase.etl.sectors.registry import SECTORS
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table, one_of
 from emisbase.models.support.activity_units import factor_measure
@@ -16,7 +16,7 @@ from emisbase.models.support.pollutants import pollutant_name
 def read_emission_factors(file: InputFile, settings: InputSettings) -> Rows:
     table = Table(file, settings, Layout(["method", "activity", "pollutant", "factor", "unit"]))
     rows = table.frame(
-        method=table.convert("method", one_of(ACTIVITY_METHODS)),
+        method=table.convert("method", one_of(method for sector in SECTORS for method in sector.activity_methods)),
         activity=table.convert("activity", activity_key),
         pollutant=table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants)),
         kg_per_unit=table.numbers("factor"),

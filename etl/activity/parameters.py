@@ -8,7 +8,7 @@ from typing import Any
 
 from emisbase.etl.config.inputs import InputFile, InputSettings
 from emisbase.etl.profiles.time_profiles import REMARKS
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.reference.factor_tables import FactorTable, Text
 from emisbase.etl.tables.layout import Layout, squash
 from emisbase.etl.tables.table import side_table
 from emisbase.models.support.errors import BadValue, did_you_mean, some
@@ -17,22 +17,19 @@ Parameters = dict[str, dict[str, Any]]
 _FRACTIONS = ("share", "load", "nh3", "no")
 
 
-def read_parameters(
-    file: InputFile,
-    name: str,
-    changes: InputSettings | None,
-    texts: Collection[str] = (),
-    optional: Collection[str] = (),
-) -> Parameters:
-    """By the first column. Other columns are numbers unless among `texts`; a new kind may leave out the `optional`.
+def read_parameters(file: InputFile, declared: FactorTable, changes: InputSettings | None) -> Parameters:
+    """A factor table's rows by their key, with the changes that the input's `parameters` make.
 
     Faults are recorded and not raised, so that the table which names these kinds is checked too.
     """
-    built_in = reference_rows(name)
-    key, *columns = (column for column in built_in[0] if column != "description")
+    key, name = declared.keys[0].name, declared.name.replace("_", " ")
+    values = [column for column in declared.values if column.name != "description"]
+    columns = [column.name for column in values]
+    texts = [column.name for column in values if isinstance(column, Text)]
+    optional = [column.name for column in values if not column.required]
     kinds: Parameters = {
-        row[key]: {column: row[column] if column in texts else float(row[column]) for column in columns if row[column]}
-        for row in built_in
+        row[key]: {column: row[column] for column in columns if row[column] is not None}
+        for row in file.factors(declared)
     }
     if changes is None:
         return kinds

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,11 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from emisbase.db.queries.factor_tables import FactorRow
 from emisbase.etl.activity.settings import ActivitySettings
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.inventory.readers.amounts import ROLES, own_profiles, read_years
 from emisbase.etl.profiles.made_profiles import one_month_row, time_profile_row, weather_profile_row
-from emisbase.etl.reference.tables import reference_rows, sector_tree
+from emisbase.etl.reference.factor_tables import FactorTable
+from emisbase.etl.reference.tables import sector_tree
 from emisbase.etl.tables.dates import month_number
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table
@@ -27,10 +28,6 @@ Defaults = Mapping[str, Sequence[str]]
 _SHARED_KEYS = ("year", "in_month", "sector", "category")
 _ACTIVITY = "line method sector category activity region site year amount unit profiles defaults soil".split()
 _FACTOR = "line method activity pollutant kg_per_unit unit defaults".split()
-
-
-def activity_key(*words: object) -> str:
-    return re.sub(r"[\s_]+", " ", " ".join(map(str, words)).lower()).strip()
 
 
 class Activities:
@@ -87,13 +84,13 @@ class Activities:
         codes = self._method, row.sector or reported_as[0], row.category or reported_as[1], activity
         self._activities.append((row.line, *codes, *where, row.year, *amount, profiles, defaults, soil))
 
-    def built_in_factors(self) -> dict[str, dict[str, str]]:
-        """Take the sector's reference table, and give its rows by activity."""
-        rows = {row["activity"]: row for row in reference_rows(f"{self._method}_factors")}
+    def take_factors(self, table: FactorTable) -> dict[str, FactorRow]:
+        """Enter the factors of one of the sector's tables, and give its rows by activity."""
+        rows = {row["activity"]: row for row in self.file.factors(table)}
         for activity, row in rows.items():
             for heading, value in row.items():
-                if value and (pollutant := find_pollutant(heading)):
-                    self.factor(activity, pollutant, float(value), row["unit"])
+                if value is not None and (pollutant := find_pollutant(heading)):
+                    self.factor(activity, pollutant, value, row["unit"])
         return rows
 
     def factor(self, activity: str, pollutant: str, value: float, unit: str) -> None:

@@ -5,30 +5,37 @@ from __future__ import annotations
 from emisbase.db.connection import Database, content_key
 from emisbase.db.queries.releases import Release, current_release, follow_renamed_files, keep_notes, latest_release
 from emisbase.etl.config.project import Project
-from emisbase.etl.inventory.datasets import list_datasets, store_dataset, store_sectors
-from emisbase.etl.kinds import NAMED_BY_NONE
+from emisbase.etl.inventory.datasets import (
+    Dataset,
+    list_datasets,
+    store_dataset,
+    store_sector_codes,
+    unused_factor_tables,
+)
+from emisbase.etl.kinds import KINDS
 from emisbase.models.support.errors import Problems, noting_failure
 from emisbase.models.support.journal import Journal
 
 
 def load_release(db: Database, project: Project, journal: Journal) -> tuple[Release, bool]:
     """The release that holds the project's inputs, and whether it is new. An old one is the current or the latest."""
-    problems, lacking = Problems(), set(project.lacking)
-    problems.found += project.problems if lacking else []
+    problems = Problems()
+    # The kinds of the inputs that are left out for their faults.
+    lacking = set(project.lacking)
+    if lacking:
+        problems.found += project.problems
     datasets = list_datasets(project, problems, lacking)
     inventory = project.inventory
     key = content_key(inventory.model_dump(), sorted(dataset.key for dataset in datasets))
+
     for known in (current_release(db, inventory.name), latest_release(db, inventory.name)):
         if known and known.key == key and not problems.found:
             follow_renamed_files(db, known, {dataset.key: dataset.name for dataset in datasets})
             journal.extend(entry for entry in known.notes if entry[0] == "warning")
             return known, False
-    store_sectors(db)
-    stored = {}
-    for dataset in datasets:
-        with problems.collecting(dataset.name), noting_failure(dataset.settings.kind, lacking):
-            stored[store_dataset(db, project, dataset, journal)] = dataset
-    if lacking - NAMED_BY_NONE:
+
+    stored = _store_datasets(db, project, datasets, problems, lacking, journal)
+    if any(kind not in KINDS or KINDS[kind].referred_to for kind in lacking):
         problems.raise_if_any()
     # Imported here, so that a run with nothing to load starts sooner.
     from emisbase.etl.inventory.building import Recipe, build_release
@@ -40,3 +47,19 @@ def load_release(db: Database, project: Project, journal: Journal) -> tuple[Rele
         release = build_release(db, recipe, journal, problems.found)
     problems.raise_if_any()
     return keep_notes(db, release, journal), True
+
+
+def _store_datasets(
+    db: Database, project: Project, datasets: list[Dataset], problems: Problems, lacking: set[str], journal: Journal
+) -> dict[int, Dataset]:
+    """Store every dataset that can be read, and give them by ID."""
+    store_sector_codes(db)
+    ids: dict[str, int] = {}
+    for dataset in datasets:
+        # A file cannot be read with a faulty factor table, whose problems are already listed.
+        if all(table.key in ids for table in dataset.read_with):
+            with problems.collecting(dataset.name), noting_failure(dataset.kind, lacking):
+                ids[dataset.key] = store_dataset(db, project, dataset, ids, journal)
+    for table in [] if lacking else unused_factor_tables(datasets):
+        journal.warn(f"{table.name}: no input uses the table {table.kind}, so this file changes nothing.")
+    return {ids[dataset.key]: dataset for dataset in datasets if dataset.key in ids}

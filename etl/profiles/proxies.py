@@ -7,9 +7,9 @@ import pandas as pd
 import shapely
 
 from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.config.proxies import ProxySettings
 from emisbase.etl.files.rasters import is_raster
 from emisbase.etl.files.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes, single_parts
-from emisbase.etl.kinds import ProxySettings
 from emisbase.etl.profiles.raster_proxy import in_mask, read_raster_proxy
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table

@@ -10,9 +10,9 @@ import pandas as pd
 import shapely
 
 from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.config.proxies import Mask, ProxySettings
 from emisbase.etl.files.paths import find_file
 from emisbase.etl.files.rasters import Raster
-from emisbase.etl.kinds import Mask, ProxySettings
 from emisbase.models.support.arrays import Bools, Floats, Ints
 from emisbase.models.support.errors import BadValue
 from emisbase.models.support.fills import LARGEST_AMOUNT

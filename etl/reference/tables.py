@@ -1,4 +1,4 @@
-"""The reference tables that come with emisbase. They are read like any input, and are part of every release."""
+"""The built-in tables that every release holds, and the tree of sector codes."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from emisbase.etl.files.paths import digest
 from emisbase.models.support.sector_codes import SectorCode, SectorTree
 
 FOLDER = Path(__file__).parent
-# Each is a file in FOLDER that is named after its kind.
+SECTOR_CODES = FOLDER / "sectors.csv"
+# Each of these kinds of input has a file of its name in FOLDER.
 KINDS_BUILT_IN = (
     "month_profiles",
     "week_profiles",
@@ -23,26 +24,31 @@ KINDS_BUILT_IN = (
     "species_mapping",
     "assignments",
 )
-KINDS_FOR_ROADS = ("road_coefficients", "fleets")
 # An assignment of a higher tier beats any of a lower one.
 BUILT_IN_TIER, IMPLIED_TIER, USER_TIER = 0, 1, 2
 
 
-def reference_rows(name: str) -> list[dict[str, str]]:
-    """A reference table's rows, without the comment lines that give its sources."""
-    with (FOLDER / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+def packaged_rows(path: Path) -> list[dict[str, str]]:
+    """The rows of a packaged table, without its comment lines. Emissions are computed from stored tables instead."""
+    with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(line for line in file if not line.startswith("#")))
 
 
+def packaged_source(path: Path) -> str:
+    """The comment lines of a packaged table, which name its publication."""
+    lines = path.read_text(encoding="utf-8").splitlines()
+    return " ".join(line.lstrip("# ") for line in lines if line.startswith("#"))
+
+
 @cache
-def edition() -> str:
-    """Readers draw on these tables, so every dataset depends on their content."""
-    return "".join(map(digest, sorted(FOLDER.glob("*.csv"))))
+def sector_codes_digest() -> str:
+    """Readers translate sector codes, so every dataset depends on this table."""
+    return digest(SECTOR_CODES)
 
 
 @cache
 def sector_tree() -> SectorTree:
     return SectorTree(
         SectorCode(row["code"], row["parent"] or None, row["name"], row["memo"] == "yes", row["caution"] or None)
-        for row in reference_rows("sectors")
+        for row in packaged_rows(SECTOR_CODES)
     )

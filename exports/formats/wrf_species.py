@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import cast
 
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.reference.tables import FOLDER, packaged_rows
 from emisbase.models.speciation.factors import Unit
 from emisbase.models.speciation.mechanism import Mechanism
 from emisbase.models.support.errors import BadValue, some
@@ -42,7 +42,7 @@ _STAND_INS = {
 
 
 def package_species(emiss_opt: int) -> dict[str, Unit]:
-    rows = [row for row in reference_rows("wrf_chem_species") if int(row["emiss_opt"]) == emiss_opt]
+    rows = [row for row in packaged_rows(FOLDER / "wrf_chem_species.csv") if int(row["emiss_opt"]) == emiss_opt]
     return {name: cast(Unit, row["unit"]) for row in rows for name in row["species"].split()}
 
 

@@ -141,7 +141,7 @@ class _Steps:
 
 
 def _natural(db: Database, plan: Plan, inventory: GriddedInventory, wanted: Wanted, onto: Remap) -> Emitter:
-    model = natural_model(db, inventory.row, plan.allocator, int(str(plan.format.hours[0])[:4]))
+    model = natural_model(db, plan.release, inventory.row, plan.allocator, int(str(plan.format.hours[0])[:4]))
     if not np.array_equal(model.cells, inventory.cells):
         raise BadValue(f"the stored maps of {inventory.row.file} do not fit their annual mass", "Load it again.")
     make, outputs, streams, heights = field_maker(plan.profile_sets, False), [], [], []

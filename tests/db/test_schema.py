@@ -8,7 +8,7 @@ from alembic.migration import MigrationContext
 import emisbase
 from emisbase.db.connection import Database
 from emisbase.db.migrate import CONTEXT, alembic_config
-from emisbase.db.tables import metadata
+from emisbase.db.tables.base import metadata
 
 
 def test_the_migrations_make_exactly_the_tables(database):

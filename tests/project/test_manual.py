@@ -9,7 +9,6 @@ from emisbase.cli.commands import app
 from emisbase.etl.config.project import InventorySettings
 from emisbase.etl.config.settings import Settings
 from emisbase.etl.kinds import KINDS
-from emisbase.etl.reference.tables import FOLDER
 from emisbase.exports.formats.registry import FORMATS
 from tests.support.paths import ROOT
 
@@ -79,7 +78,9 @@ def test_the_sql_guide_has_every_view_and_function(work):
         "UNION SELECT proname FROM pg_proc WHERE pronamespace = 'report'::regnamespace"
     )
     present = set(work.query(query)["name"])
-    assert set(first_cells("View of the current release", "View of all releases", "View or function")) == present
+    assert (
+        set(first_cells("View of the current release", "View of all releases", "View or function", "Table")) == present
+    )
     assert set(re.findall(r"\breport\.(?!html)(\w+)", TEXT)) <= present
 
 
@@ -99,4 +100,4 @@ def test_links_and_paths_lead_somewhere():
     paths = re.findall(r"`((?:app|flows|exports|etl|db|sql|models|tests|docker|benchmarks|examples)/[\w./-]*)`", TEXT)
     assert [path for path in set(paths) - added if not (ROOT / path).exists()] == []
     tables = re.findall(r"`(\w+\.csv)`", "".join(text for page, text in PAGES.items() if page.parent.name == "sectors"))
-    assert [name for name in tables if not (FOLDER / name).exists()] == []
+    assert [name for name in tables if not any(ROOT.glob(f"etl/**/{name}"))] == []

@@ -70,9 +70,11 @@ def test_the_architecture_pages_reader_sector_and_format_work(work):
     for registry, imports, file, text in EDIT.findall((DOCS / "architecture.md").read_text()):
         if registry or imports:
             old = (package / file).read_text()
-            at = re.search(rf"^{registry}\b.*= {{\n" if registry else r"^from __future__.*\n", old, re.MULTILINE).end()
+            at = re.search(
+                rf"^{registry}\b.*= [{{[]\n" if registry else r"^from __future__.*\n", old, re.MULTILINE
+            ).end()
             text = old[:at] + text + old[at:]
-        (package / file).parent.mkdir(exist_ok=True)
+        (package / file).parent.mkdir(parents=True, exist_ok=True)
         (package / file).write_text(text)
     work.region()
     work.flat()

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from emisbase.etl.config.inputs import InputFile
 from emisbase.etl.kinds import KINDS
 from emisbase.models.support.errors import BadValue, InputError
-from emisbase.models.support.journal import Journal
+from tests.support.samples import input_file
 
 CAMS = "Lon_rounded;Lat_rounded;ISO3;Year;GNFR_Sector;SourceType;NOX\n"
 EMEP = "ISO2;YEAR;SECTOR;POLLUTANT;LONGITUDE;LATITUDE;UNIT;EMISSION\n"
@@ -22,7 +21,7 @@ def read(tmp_path):
         path = tmp_path / ("input.csv" if isinstance(content, str) else "input.nc")
         path.write_text(content) if isinstance(content, str) else content.to_netcdf(path)
         settings = KINDS[kind].settings(kind=kind, path=path.name, **options).in_project(path, 2019, [])
-        return KINDS[kind].reader()(InputFile(path, path.name, tmp_path, (), Journal(quiet=True)), settings)
+        return KINDS[kind].reader()(input_file(kind, path), settings)
 
     return rows
 

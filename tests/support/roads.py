@@ -3,9 +3,9 @@
 import pytest
 
 from emisbase.db.queries.releases import current_release
-from emisbase.db.server.schema import open_database
-from emisbase.etl.config.bottom_up import RoadSettings
+from emisbase.etl.database import open_database
 from emisbase.etl.sectors.roads.fleets import vehicle_factors
+from emisbase.etl.sectors.roads.settings import RoadSettings
 from emisbase.models.support.journal import Journal
 
 FLEET = "fleet,category,fuel,segment,euro,technology,share\n"

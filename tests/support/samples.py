@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from emisbase.etl.config.inputs import InputFile
+from emisbase.etl.inventory.readers.factor_tables import built_in_rows
 from emisbase.etl.kinds import KINDS
 from emisbase.models.support.journal import Journal
 
@@ -29,9 +30,15 @@ def sample(kind, text, column, total, sides=(), **options):
     )
 
 
+def input_file(kind, path, journal=None):
+    """A file as a load hands it to its reader, with the built-in factor tables."""
+    factor_rows = {table.name: built_in_rows(table) for table in KINDS[kind].read_with}
+    return InputFile(path, path.name, path.parent, (), journal or Journal(quiet=True), factor_rows)
+
+
 def read(path, kind="totals", journal=None, **options):
     settings = KINDS[kind].settings(kind=kind, path=path.name, **options)
-    return KINDS[kind].reader()(InputFile(path, path.name, path.parent, (), journal or Journal(quiet=True)), settings)
+    return KINDS[kind].reader()(input_file(kind, path, journal), settings)
 
 
 def read_text(folder, text, kind="totals", **options):

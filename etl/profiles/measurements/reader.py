@@ -9,11 +9,12 @@ import shapely
 
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.files.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
+from emisbase.etl.profiles.measurements.factor_tables import ELECTRICITY_FACTORS
 from emisbase.etl.profiles.measurements.records import complete_records
 from emisbase.etl.profiles.measurements.series import TIME_ALIASES, TIME_COLUMNS, read_series, refuse_repeated_times
 from emisbase.etl.profiles.measurements.settings import MeasurementSettings
 from emisbase.etl.profiles.time_profiles import area_name, lacking_variant
-from emisbase.etl.reference.tables import IMPLIED_TIER, reference_rows, sector_tree
+from emisbase.etl.reference.tables import IMPLIED_TIER, sector_tree
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table, side_table
 from emisbase.models.support.errors import BadValue, some
@@ -95,7 +96,7 @@ def _electricity(file: InputFile, settings: MeasurementSettings) -> Derived:
         (f"{settings.id}_{row['pollutant']}", None, row["pollutant"]): derivation.pollutant_profiles(
             by_fuel, shares, {fuel: float(row[fuel]) for fuel in shares}
         )
-        for row in reference_rows("electricity_factors")
+        for row in file.factors(ELECTRICITY_FACTORS)
     }
 
 

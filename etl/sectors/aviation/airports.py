@@ -12,9 +12,10 @@ import shapely
 from shapely.ops import substring
 
 from emisbase.etl.activity.locations import Shape, weighted_shapes
-from emisbase.etl.activity.settings import AviationSettings, SideTable
 from emisbase.etl.config.inputs import InputFile
+from emisbase.etl.config.side_files import SideTable
 from emisbase.etl.files.vectors import POSITION_ALIASES, POSITION_COLUMNS
+from emisbase.etl.sectors.aviation.settings import AviationSettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table, one_of, side_table
 from emisbase.models.support.errors import BadValue, some

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.activity.locations import add_site
 from emisbase.etl.activity.parameters import kind_in, read_parameters
-from emisbase.etl.activity.rows import Activities, activity_key
-from emisbase.etl.activity.settings import AviationSettings
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
-from emisbase.etl.reference.tables import reference_rows
 from emisbase.etl.sectors.aviation.airports import read_places
+from emisbase.etl.sectors.aviation.factor_tables import AIRCRAFT_TYPES, AVIATION_FACTORS, TAXI_TIMES
+from emisbase.etl.sectors.aviation.settings import AviationSettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.models.support.errors import some
 
@@ -33,12 +34,12 @@ _ON_THE_GROUND = {"vertical": ["ground"]}
 
 def read_aviation(file: InputFile, settings: AviationSettings) -> Rows:
     activities = Activities(file, settings, _LAYOUT)
-    table, types = activities.table, read_parameters(file, "aircraft", settings.parameters, ("engine", "apu"))
-    activities.built_in_factors()
+    table, types = activities.table, read_parameters(file, AIRCRAFT_TYPES, settings.parameters)
+    activities.take_factors(AVIATION_FACTORS)
     table.expect_numbers("cycles", *_MOVEMENTS, *_TAXI)
     counted = _MOVEMENTS if any(name in table for name in _MOVEMENTS) else ("cycles", "cycles")
     table.require(*counted)
-    airports, known = table.convert("airport", str.upper), reference_rows("taxi_times")
+    airports, known = table.convert("airport", str.upper), file.factors(TAXI_TIMES)
     taxi = {
         name: table.numbers(name, False).fillna(airports.map({row["airport"]: float(row[name]) for row in known}))
         for name in _TAXI

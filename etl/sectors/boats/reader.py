@@ -9,13 +9,15 @@ import numpy as np
 import pyproj
 import shapely
 
-from emisbase.etl.activity.locations import Shape, add_site
+from emisbase.etl.activity.factor_tables import activity_key
+from emisbase.etl.activity.locations import Shape, add_site, open_raster
 from emisbase.etl.activity.parameters import kind_in, read_parameters
-from emisbase.etl.activity.rows import Activities, activity_key
-from emisbase.etl.activity.settings import BoatSettings, SideRaster, SideTable
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.config.side_files import SideRaster, SideTable
 from emisbase.etl.files.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
-from emisbase.etl.sectors.crops.land import open_raster
+from emisbase.etl.sectors.boats.factor_tables import BOAT_TYPES, BOATS_FACTORS
+from emisbase.etl.sectors.boats.settings import BoatSettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import side_table
 from emisbase.models.spatial.shapes import polygons_of, unwrap_longitudes, wrap_longitudes
@@ -38,8 +40,8 @@ class _Waters(NamedTuple):
 
 def read_boats(file: InputFile, settings: BoatSettings) -> Rows:
     activities = Activities(file, settings, Layout(["boat", "count"], ["region"]))
-    table, boats = activities.table, read_parameters(file, "boats", settings.parameters, ("engine",))
-    activities.built_in_factors()
+    table, boats = activities.table, read_parameters(file, BOAT_TYPES, settings.parameters)
+    activities.take_factors(BOATS_FACTORS)
     with file.problems.collecting(file.name):
         waters = _waters(file, settings)
     rows = activities.rows(

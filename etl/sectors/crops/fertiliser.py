@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from emisbase.db.queries.factor_tables import FactorRow
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.activity.mixes import share_columns, whole_mix
 from emisbase.etl.activity.parameters import kind_in
-from emisbase.etl.activity.rows import Activities, activity_key
-from emisbase.etl.activity.settings import BouwmanTerms, FertiliserSettings
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.sectors.crops.factor_tables import BOUWMAN_SOIL_TERMS, FERTILISER_FACTORS
 from emisbase.etl.sectors.crops.land import Soil, plots_of, read_crops
+from emisbase.etl.sectors.crops.settings import BouwmanTerms, FertiliserSettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.models.sectors.livestock import NH3_PER_N
 from emisbase.models.support.errors import BadValue, did_you_mean, some
@@ -30,7 +32,7 @@ def read_fertiliser(file: InputFile, settings: FertiliserSettings) -> Rows:
     own = {name: heading for heading, name in share_columns(table).items()}
     table.expect_numbers("area_ha", "n_kg_ha", "fertilised_share", "ph", "cec", *own.values())
     shares = {name: table.numbers(heading, False, maximum=1).fillna(0) for name, heading in own.items()}
-    limits = _soil_limits(settings, bool(own or settings.mix))
+    limits = _soil_limits(file, settings, bool(own or settings.mix))
     soils = [Soil(name, raster, limits[name]) for name in limits if (raster := getattr(settings, name))]
     if lacking := [name for name in limits if not getattr(settings, name) and name not in table]:
         raise BadValue(f"the factors need the soil's {some(lacking)}", "Give a column or a raster of that name.")
@@ -47,7 +49,7 @@ def read_fertiliser(file: InputFile, settings: FertiliserSettings) -> Rows:
     grown = sorted({row.crop for row in rows})
     plots, days = plots_of(activities, settings, crops, grown, soils), _calendars(activities, crops, grown)
     if not settings.bouwman:
-        activities.built_in_factors()
+        activities.take_factors(FERTILISER_FACTORS)
     for row in rows:
         crop = crops[row.crop]
         fertilised = crop["fertilised_share"] if row.fertilised_share is None else row.fertilised_share
@@ -71,14 +73,14 @@ def read_fertiliser(file: InputFile, settings: FertiliserSettings) -> Rows:
     return activities.finish()
 
 
-def _soil_terms(name: str) -> list[dict[str, str]]:
-    return [row for row in reference_rows("bouwman_soil_terms") if row["property"] == name]
+def _soil_terms(file: InputFile, name: str) -> list[FactorRow]:
+    return [row for row in file.factors(BOUWMAN_SOIL_TERMS) if row["property"] == name]
 
 
-def _soil_limits(settings: FertiliserSettings, has_mix: bool) -> dict[str, list[float]]:
+def _soil_limits(file: InputFile, settings: FertiliserSettings, has_mix: bool) -> dict[str, list[float]]:
     """The upper limits of the classes of each soil property that the factors depend on."""
     if settings.bouwman:
-        return {name: [float(row["up_to"]) for row in _soil_terms(name)[:-1]] for name in ("ph", "cec")}
+        return {name: [float(row["up_to"]) for row in _soil_terms(file, name)[:-1]] for name in ("ph", "cec")}
     if settings.cec or (settings.ph and not has_mix):
         raise BadValue(
             "a soil raster would have no effect", "`ph` needs a mix of fertilisers, and `cec` needs `bouwman`."
@@ -97,7 +99,7 @@ def _bouwman(
     activity = activity_key(crop, fertiliser, *(f"{name} class {index + 1}" for name, index in classes.items()))
     if activity not in activities.factors:
         exponent = terms.application + terms.climate + _term(terms.crop, crop) + _term(terms.fertiliser, fertiliser)
-        exponent += sum(float(_soil_terms(name)[index]["term"]) for name, index in classes.items())
+        exponent += sum(float(_soil_terms(activities.file, name)[index]["term"]) for name, index in classes.items())
         if exponent > 0:
             raise BadValue(f"the terms for {activity} would lose more nitrogen than is applied", "Correct `bouwman`.")
         activities.factor(activity, "NH3", math.exp(exponent) * NH3_PER_N, "kg/kg")

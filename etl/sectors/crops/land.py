@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from emisbase.etl.activity.locations import open_raster
 from emisbase.etl.activity.parameters import Parameters, kind_in, read_parameters
 from emisbase.etl.activity.rows import Activities
-from emisbase.etl.activity.settings import CropSettings, SideRaster
 from emisbase.etl.config.inputs import InputFile
+from emisbase.etl.config.side_files import SideRaster
 from emisbase.etl.files.paths import digest, find_file
-from emisbase.etl.files.rasters import Raster
 from emisbase.etl.profiles.made_profiles import hidden_name
 from emisbase.etl.profiles.raster_proxy import TILE, TILE_COLUMNS, tiles_of
+from emisbase.etl.sectors.crops.factor_tables import CROP_TYPES
+from emisbase.etl.sectors.crops.settings import CropSettings
 from emisbase.models.support.arrays import Floats
 from emisbase.models.support.errors import BadValue, some
 
@@ -41,12 +43,7 @@ class Plot(NamedTuple):
 
 
 def read_crops(file: InputFile, settings: CropSettings) -> Parameters:
-    texts, optional = ("dust_class", "bouwman_class"), ("day_2", "gdd_base_c", "gdd_threshold")
-    return read_parameters(file, "crops", settings.parameters, texts, optional)
-
-
-def open_raster(file: InputFile, side: SideRaster) -> Raster:
-    return Raster(find_file(file.folder, side.path), side.crs, side.band, side.nodata, side.layer)
+    return read_parameters(file, CROP_TYPES, settings.parameters)
 
 
 def plots_of(

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.activity.parameters import kind_in, read_parameters
-from emisbase.etl.activity.rows import Activities, activity_key
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.activity.settings import WithParameters
 from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.sectors.crops.factor_tables import CROP_TYPES, MACHINE_TYPES, MACHINERY_FACTORS
 from emisbase.etl.sectors.crops.operations import STAGES, field_work_times
 from emisbase.etl.tables.layout import Layout
 from emisbase.models.support.activity_units import GJ_PER_KWH
@@ -15,11 +17,14 @@ _DETERIORATING = {"NOx": "nox", "NMVOC": "nmvoc", "CO": "co", "PM10": "pm", "PM2
 
 
 def read_machinery(file: InputFile, settings: WithParameters) -> Rows:
-    activities, machines = Activities(file, settings, _LAYOUT), read_parameters(file, "machines", settings.parameters)
+    activities, machines = (
+        Activities(file, settings, _LAYOUT),
+        read_parameters(file, MACHINE_TYPES, settings.parameters),
+    )
     table, find = activities.table, kind_in(machines, "machines")
     table.expect_numbers("count", "power_kw", "hours", "load")
     classes: dict[str, list[float]] = {}
-    for activity in activities.built_in_factors():
+    for activity in activities.take_factors(MACHINERY_FACTORS):
         name, _, lowest = activity.partition(" from ")
         classes.setdefault(find(name), []).append(float(lowest.split()[0]))
         for pollutant, column in _DETERIORATING.items():
@@ -33,7 +38,7 @@ def read_machinery(file: InputFile, settings: WithParameters) -> Rows:
         hours=table.numbers("hours", maximum=8784),
         load=table.numbers("load", False, maximum=1),
     )
-    wheat = read_parameters(file, "crops", None, ("dust_class", "bouwman_class"))["wheat"]
+    wheat = read_parameters(file, CROP_TYPES, None)["wheat"]
     times = {operation: field_work_times(activities, wheat, operation) for operation in STAGES}
     for row in rows:
         with table.problems.collecting(file.name, row.line):

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.activity.parameters import kind_in
-from emisbase.etl.activity.rows import Activities, activity_key
-from emisbase.etl.activity.settings import CropSettings
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.sectors.crops.factor_tables import CROP_OPERATIONS_FACTORS
 from emisbase.etl.sectors.crops.land import plots_of, read_crops
+from emisbase.etl.sectors.crops.settings import CropSettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import one_of
 from emisbase.models.support.errors import some
@@ -34,7 +36,11 @@ def field_work_times(activities: Activities, crop: Mapping[str, Any], operation:
 
 def read_crop_operations(file: InputFile, settings: CropSettings) -> Rows:
     activities = Activities(file, settings, Layout(["region", "crop", "area_ha", "climate"]))
-    table, crops, built_in = activities.table, read_crops(file, settings), activities.built_in_factors()
+    table, crops, built_in = (
+        activities.table,
+        read_crops(file, settings),
+        activities.take_factors(CROP_OPERATIONS_FACTORS),
+    )
     rows = activities.rows(
         ["region", "crop"],
         crop=table.convert("crop", kind_in(crops, "crops")),

@@ -7,10 +7,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from emisbase.etl.config.bottom_up import MeasuredHours
 from emisbase.etl.config.inputs import InputFile
 from emisbase.etl.profiles.measurements.series import TIME_ALIASES, TIME_COLUMNS, read_series, refuse_repeated_times
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.sectors.facilities.factor_tables import POWER_PLANT_FACTORS
+from emisbase.etl.sectors.facilities.settings import MeasuredHours
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table, one_of, side_table
 from emisbase.models.support.activity_units import activity_measure, factor_measure
@@ -23,7 +23,7 @@ ACTIVITY_COLUMNS = ("activity", "activity_unit", "fuel", "factor", "factor_unit"
 
 def masses_from_activity(table: Table) -> pd.DataFrame:
     """Activity times the row's own factor, or else times the Tier 1 factors of its fuel. Indexed by line."""
-    tier1 = {row.pop("fuel"): row for row in reference_rows("power_plant_factors")}
+    tier1 = {row["fuel"]: row for row in table.file.factors(POWER_PLANT_FACTORS)}
     amounts, factors = table.numbers("activity", required=False), table.numbers("factor", required=False)
     units, fuels, factor_units, pollutants = (
         table.texts(name, False) for name in ("activity_unit", "fuel", "factor_unit", "pollutant")
@@ -36,7 +36,7 @@ def masses_from_activity(table: Table) -> pd.DataFrame:
                 given = {
                     name: (float(value), "g/GJ")
                     for name, value in tier1[one_of(tier1)(fuels[line] or "")].items()
-                    if value
+                    if name != "fuel" and value is not None
                 }
             else:
                 given = {

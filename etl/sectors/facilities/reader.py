@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from emisbase.etl.config.bottom_up import FacilitySettings
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.files.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonlat_shapes
 from emisbase.etl.inventory.readers.amounts import (
@@ -28,6 +27,7 @@ from emisbase.etl.sectors.facilities.masses import (
     read_measured_hours,
     with_measured_hours,
 )
+from emisbase.etl.sectors.facilities.settings import FacilitySettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table, one_of
 from emisbase.models.support.errors import BadValue

@@ -1,4 +1,4 @@
-"""The options of gridded inventories and of natural sources."""
+"""The options of gridded inventories."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat
+from pydantic import BeforeValidator, Field, PositiveFloat
 
-from emisbase.etl.activity.settings import SideRaster, SideTable, WithSides
 from emisbase.etl.config.inputs import InputSettings
 from emisbase.etl.config.settings import OneOrMore, Settings
+from emisbase.etl.source_grids.window import Window, window_around
 from emisbase.models.spatial.grid import Grid
 
 _MOST_CELLS_LOADED_WHOLE = 1_000_000
@@ -26,7 +26,6 @@ class _Variable(Settings):
 
 
 Variable = Annotated[_Variable, BeforeValidator(lambda value: {"sector": value} if isinstance(value, str) else value)]
-Window = tuple[float, float, float, float]
 
 
 class GriddedSettings(InputSettings):
@@ -51,7 +50,7 @@ class GriddedSettings(InputSettings):
     inventory_year: int = 2001
 
     def in_project(self, path: Path, year: int, grids: Iterable[Grid]) -> Self:
-        window = self.window or (_window_around(grids, _WINDOW_STEP_DEG) if _is_large(path) else None)
+        window = self.window or (window_around(grids, _WINDOW_STEP_DEG) if _is_large(path) else None)
         return self.model_copy(update={"inventory_year": year, "window": window})
 
 
@@ -66,56 +65,3 @@ def _is_large(path: Path) -> bool:
     except OSError:
         return False
     return math.prod(sizes) > _MOST_CELLS_LOADED_WHOLE
-
-
-def _window_around(grids: Iterable[Grid], step: float) -> Window | None:
-    """In whole steps, so that a small change to a grid does not read the file again."""
-    boxes = [reach[len(reach) // 2] for grid in grids for reach in [grid.reach()]]
-    if not boxes:
-        return None
-    west, south = (math.floor(min(box[n] for box in boxes) / step) * step for n in (0, 1))
-    east, north = (math.ceil(max(box[n] for box in boxes) / step) * step for n in (2, 3))
-    return west, south, east, north
-
-
-class MapSettings(WithSides):
-    nodata: float | None = None
-    window: Window | None = None
-    inventory_year: int = 2001
-
-    def in_project(self, path: Path, year: int, grids: Iterable[Grid]) -> Self:
-        """The window is tight, as all of it needs weather."""
-        return self.model_copy(update={"inventory_year": year, "window": self.window or _window_around(grids, 0.01)})
-
-
-class LandSettings(MapSettings):
-    """`path` is a raster of classes, and `classes` says what each of its codes is."""
-
-    classes: dict[int, int | str] | None = None
-
-
-class BiogenicSettings(LandSettings):
-    lai: SideRaster | NonNegativeFloat
-    par_share: float = Field(gt=0, le=1)
-    fractions: bool = False
-
-
-class SoilSettings(LandSettings):
-    lai: SideRaster | NonNegativeFloat
-    fertiliser_kg_ha: SideRaster | NonNegativeFloat = 0
-    deposition_kg_ha: SideRaster | NonNegativeFloat = 0
-    soil: Literal["by_rain", "wet", "dry"] = "by_rain"
-    parameters: SideTable | None = None
-
-
-class TermiteSettings(LandSettings):
-    annual_rain_mm: SideRaster | NonNegativeFloat | None = None
-
-
-class OceanSettings(MapSettings):
-    """`path` is a raster of the gas's concentration in sea water."""
-
-    gas: Literal["DMS", "CHBr3", "CH2Br2", "CH3I"]
-    air_ppt: SideRaster | NonNegativeFloat | None = None
-    salinity_psu: float | None = Field(default=None, ge=0, le=50)
-    density_kg_m3: float | None = Field(default=None, ge=990, le=1050)

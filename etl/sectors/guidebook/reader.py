@@ -6,10 +6,11 @@ import re
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from emisbase.etl.activity.rows import Activities, activity_key
-from emisbase.etl.activity.settings import GuidebookSettings
+from emisbase.etl.activity.factor_tables import activity_key
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.reference.tables import sector_tree
+from emisbase.etl.sectors.guidebook.settings import GuidebookSettings
 from emisbase.etl.tables.layout import Layout, squash
 from emisbase.etl.tables.numerals import parse_number
 from emisbase.etl.tables.table import side_table

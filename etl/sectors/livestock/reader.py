@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.activity.mixes import whole_mix
 from emisbase.etl.activity.parameters import kind_in, read_parameters
-from emisbase.etl.activity.rows import Activities, Defaults, activity_key
-from emisbase.etl.activity.settings import LivestockSettings
+from emisbase.etl.activity.rows import Activities, Defaults
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.reference.tables import sector_tree
+from emisbase.etl.sectors.livestock.factor_tables import ANIMAL_TYPES
+from emisbase.etl.sectors.livestock.settings import LivestockSettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import one_of
 from emisbase.models.sectors.livestock import NH3_PER_N, NO2_PER_N, nitrogen_losses
@@ -22,7 +24,7 @@ _FLAT = dict.fromkeys(("month", "week", "hour"), ("flat",))
 def read_livestock(file: InputFile, settings: LivestockSettings) -> Rows:
     layout = Layout(["region"] if settings.animals else ["region", "animal", "heads"], aliases={"heads": ["count"]})
     activities = Activities(file, settings, layout)
-    table, animals = activities.table, read_parameters(file, "animals", settings.parameters, ("group", "sector"))
+    table, animals = activities.table, read_parameters(file, ANIMAL_TYPES, settings.parameters)
     find = kind_in(animals, "animals")
     headings = [(find(animal), table.claim(heading)) for animal, heading in settings.animals.items()]
     table.expect_numbers("heads", *(heading for _, heading in headings))

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emisbase.db.connection import Database, content_key
+from emisbase.db.queries.datasets import release_datasets
+from emisbase.db.queries.factor_tables import factor_table
 from emisbase.db.queries.releases import Release
 from emisbase.db.queries.source_grids import SourceField, read_fields, store_fields
 from emisbase.etl.profiles.temporal_allocator import TemporalAllocator
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.sectors.natural.factor_tables import PLANT_COMPOUNDS
 from emisbase.etl.source_grids.inventory import lattice_of
 from emisbase.models.sectors.natural import biogenic, ocean, soil
 from emisbase.models.sectors.natural.emitter import Day, Model, Term
@@ -43,7 +45,7 @@ def _needs(row: Any) -> _Needs:
     return _Needs(["temperature", "rain"], ["rain"], soil.DAYS_REMEMBERED) if by_rain else _Needs(["temperature"])
 
 
-def compound_classes() -> list[biogenic.CompoundClass]:
+def compound_classes(db: Database, release: Release) -> list[biogenic.CompoundClass]:
     return [
         biogenic.CompoundClass(
             row["class"],
@@ -54,27 +56,30 @@ def compound_classes() -> list[biogenic.CompoundClass]:
             float(row["ceo"]),
             tuple(float(row[age]) for age in ("new", "growing", "mature", "old")),
         )
-        for row in reference_rows("plant_compounds")
+        for row in factor_table(db, release, PLANT_COMPOUNDS.name).rows
     ]
 
 
-def _terms(row: Any, maps: dict[str, Floats]) -> Callable[[Day], Iterator[Term]]:
+def _terms(db: Database, release: Release, row: Any, maps: dict[str, Floats]) -> Callable[[Day], Iterator[Term]]:
     options = row.options
     if row.kind == "biogenic":
-        return partial(biogenic.terms, compound_classes(), maps, options["par_share"])
+        return partial(biogenic.terms, compound_classes(db, release), maps, options["par_share"])
     if row.kind == "ocean":
         return partial(ocean.terms, options["gas"], maps, (options.get("salinity_psu"), options.get("density_kg_m3")))
     return partial(soil.terms, maps, options.get("soil", "by_rain"))
 
 
-def natural_model(db: Database, row: Any, allocator: TemporalAllocator, year: int) -> Model:
+def natural_model(db: Database, release: Release, row: Any, allocator: TemporalAllocator, year: int) -> Model:
     lattice, fields, maps = lattice_of(row), list(read_fields(db, row.dataset_id)), defaultdict(list)
     for field in fields:
         maps[field.category or ""].append(field.amounts)
     cells = fields[0].cells.astype(np.int64)
     days = partial(_days, allocator, _needs(row), *lattice.centres(cells), year)
     return Model(
-        cells, lattice.area_m2(cells), days, _terms(row, {name: np.array(steps) for name, steps in maps.items()})
+        cells,
+        lattice.area_m2(cells),
+        days,
+        _terms(db, release, row, {name: np.array(steps) for name, steps in maps.items()}),
     )
 
 
@@ -123,7 +128,14 @@ def _daily_means(
 
 def annual_key(db: Database, release: Release, row: Any, allocator: TemporalAllocator) -> str:
     """Store the mass of the year's hours that have weather, unless an earlier release did."""
-    key, variables = content_key(allocator.weather.key, release.year), _needs(row).hourly
+    key, variables = (
+        content_key(
+            allocator.weather.key,
+            release.year,
+            [table.key for table in release_datasets(db, release, [PLANT_COMPOUNDS.name])],
+        ),
+        _needs(row).hourly,
+    )
     year = np.arange(f"{release.year}-01-01", f"{release.year + 1}-01-01", dtype="M8[h]")
     hours = year[_covered(allocator, variables, year)]
     if not len(hours):
@@ -138,7 +150,7 @@ def annual_key(db: Database, release: Release, row: Any, allocator: TemporalAllo
     query = "SELECT count(*) FROM core.natural_field WHERE dataset_id = %(dataset)s AND key = %(key)s"
     if not db.value(query, dataset=row.dataset_id, key=key):
         allocator.journal.step(f"Computing {len(hours):,} hours of {row.file}")
-        model = natural_model(db, row, allocator, release.year)
+        model = natural_model(db, release, row, allocator, release.year)
         pollutant = row.options.get("gas") or {"biogenic": "NMVOC", "soil_no": "NOx"}[row.kind]
         fields = [
             SourceField(SECTOR, category, pollutant, None, None, None, None, model.cells, kg[0])

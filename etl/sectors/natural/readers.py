@@ -9,13 +9,14 @@ import numpy as np
 
 from emisbase.db.queries.source_grids import SourceField
 from emisbase.etl.activity.parameters import read_parameters
-from emisbase.etl.activity.settings import SideRaster
 from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.config.side_files import SideRaster
 from emisbase.etl.files.paths import find_file
 from emisbase.etl.files.rasters import Raster
-from emisbase.etl.reference.tables import reference_rows
 from emisbase.etl.sectors.gridded.collection import field_rows, lattice_rows
-from emisbase.etl.sectors.gridded.settings import (
+from emisbase.etl.sectors.natural.factor_tables import PLANT_FACTORS, SOIL_BIOMES, TERMITE_HABITATS
+from emisbase.etl.sectors.natural.model import SECTOR
+from emisbase.etl.sectors.natural.settings import (
     BiogenicSettings,
     LandSettings,
     MapSettings,
@@ -23,7 +24,6 @@ from emisbase.etl.sectors.gridded.settings import (
     SoilSettings,
     TermiteSettings,
 )
-from emisbase.etl.sectors.natural.model import SECTOR
 from emisbase.models.spatial.source_grid import SourceGrid
 from emisbase.models.support.arrays import Floats
 from emisbase.models.support.errors import BadValue, did_you_mean, some
@@ -119,7 +119,9 @@ def _classes(maps: _Maps, settings: LandSettings, known: list[str]) -> Any:
 
 def read_biogenic(file: InputFile, settings: BiogenicSettings) -> Rows:
     maps, types = _Maps(file, settings), [str(number) for number in range(1, _PLANT_TYPES + 1)]
-    factors = {row["class"]: np.array([float(row[name]) for name in types]) for row in reference_rows("plant_factors")}
+    factors = {
+        row["class"]: np.array([float(row[f"type_{name}"]) for name in types]) for row in file.factors(PLANT_FACTORS)
+    }
     if not settings.fractions:
         kinds = _classes(maps, settings, types)
         by_class = {name: values[kinds] for name, values in factors.items()}
@@ -133,7 +135,7 @@ def read_biogenic(file: InputFile, settings: BiogenicSettings) -> Rows:
 
 
 def read_soil_no(file: InputFile, settings: SoilSettings) -> Rows:
-    maps, biomes = _Maps(file, settings), read_parameters(file, "biomes", settings.parameters)
+    maps, biomes = _Maps(file, settings), read_parameters(file, SOIL_BIOMES, settings.parameters)
     file.problems.raise_if_any()
     kinds = _classes(maps, settings, list(biomes))
     columns = {name: np.array([biome[name] for biome in biomes.values()]) for name in biomes["1"]}
@@ -158,7 +160,7 @@ def read_ocean(file: InputFile, settings: OceanSettings) -> Rows:
 
 
 def read_termites(file: InputFile, settings: TermiteSettings) -> Rows:
-    maps, habitats = _Maps(file, settings), {row["habitat"]: row for row in reference_rows("termite_habitats")}
+    maps, habitats = _Maps(file, settings), {row["habitat"]: row for row in file.factors(TERMITE_HABITATS)}
     names = [name for name in habitats if not name.endswith("_arid")]
     kinds = _classes(maps, settings, names)
     lon, lat = maps.lattice.centres(maps.cells)

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.activity.locations import Shape, add_site, weighted_shapes
 from emisbase.etl.activity.mixes import whole_mix
 from emisbase.etl.activity.parameters import kind_in, read_parameters
-from emisbase.etl.activity.rows import Activities, activity_key
-from emisbase.etl.activity.settings import PortSettings
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.files.vectors import POSITION_ALIASES, POSITION_COLUMNS
+from emisbase.etl.sectors.ports.factor_tables import PORTS_FACTORS, VESSEL_TYPES
+from emisbase.etl.sectors.ports.settings import PortSettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import one_of, side_table
 from emisbase.models.support.activity_units import GJ_PER_KWH
@@ -22,9 +24,9 @@ _LAYOUT = Layout(["port", "vessel", "calls", "gross_tonnage"], _HOURS, {"vessel"
 
 
 def read_ports(file: InputFile, settings: PortSettings) -> Rows:
-    activities, vessels = Activities(file, settings, _LAYOUT), read_parameters(file, "vessels", settings.parameters)
+    activities, vessels = Activities(file, settings, _LAYOUT), read_parameters(file, VESSEL_TYPES, settings.parameters)
     table = activities.table
-    for activity, factors in activities.built_in_factors().items():
+    for activity, factors in activities.take_factors(PORTS_FACTORS).items():
         tabled = float(factors["sulphur_percent"])
         stated = settings.sulphur_percent.get("bfo" if activity.endswith("bfo") else "mdo", tabled)
         activities.factors[activity]["SOx"] *= stated / tabled

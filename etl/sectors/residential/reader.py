@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.activity.mixes import whole_mix
-from emisbase.etl.activity.rows import Activities, activity_key
-from emisbase.etl.activity.settings import ResidentialSettings
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.sectors.residential.factor_tables import RESIDENTIAL_FACTORS
+from emisbase.etl.sectors.residential.settings import ResidentialSettings
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import one_of
 from emisbase.models.support.activity_units import activity_measure
@@ -18,7 +20,7 @@ _APPLIANCES = "fireplace, stove, efficient_stove, ecolabelled, boiler and pellet
 def read_residential(file: InputFile, settings: ResidentialSettings) -> Rows:
     activities = Activities(file, settings, Layout(["region", "fuel", "amount", "unit"], ["use", "appliance"]))
     table, mix = activities.table, whole_mix(settings.wood_appliances, "wood_appliances")
-    activities.built_in_factors()
+    activities.take_factors(RESIDENTIAL_FACTORS)
     rows = activities.rows(
         ["region", "use", "fuel", "appliance"],
         use=table.convert("use", one_of(_SECTORS)) if "use" in table else "residential",

@@ -13,10 +13,11 @@ from emisbase.db.connection import Database, content_key
 from emisbase.db.link_emissions import read_link_emissions, store_link_emissions
 from emisbase.db.queries.profiles import profile_sets
 from emisbase.db.queries.releases import Release
-from emisbase.etl.config.bottom_up import WeatherDependent
 from emisbase.etl.profiles.temporal_allocator import TemporalAllocator
+from emisbase.etl.sectors.roads.factor_tables import LINK_TABLES
 from emisbase.etl.sectors.roads.network import Links, read_links, road_datasets
 from emisbase.etl.sectors.roads.scenarios import road_rules
+from emisbase.etl.sectors.roads.settings import WeatherDependent
 from emisbase.models.sectors.roads.equations import EVAPORATION_BANDS_C
 from emisbase.models.sectors.roads.factors import RESUSPENSION, WEAR
 from emisbase.models.sectors.roads.network import Column, annual_emissions, cold_sampling_step_h
@@ -26,7 +27,14 @@ from emisbase.models.temporal.timezones import country_of_zone, zone_at
 from emisbase.models.temporal.weather import days_of, moved_by_years
 from emisbase.sql import script
 
-_FACTOR_KINDS = ["fleets", "road_coefficients", "road_scaling", "speed_profiles", "gridded_profiles"]
+_FACTOR_KINDS = [
+    "fleets",
+    "road_coefficients",
+    "road_scaling",
+    "speed_profiles",
+    "gridded_profiles",
+    *(table.name for table in LINK_TABLES),
+]
 _BY_ENERGY = {
     "petrol": ["road_petrol", "gnfr_F1"],
     "diesel": ["road_diesel", "gnfr_F2"],

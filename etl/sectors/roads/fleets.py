@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from emisbase.db.connection import Database
+from emisbase.db.queries.factor_tables import factor_table
 from emisbase.db.queries.releases import Release
-from emisbase.etl.config.bottom_up import RoadSettings
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.sectors.roads.settings import RoadSettings
 from emisbase.models.sectors.roads.equations import HotCurve
 from emisbase.models.sectors.roads.factors import TABLES, HotRow, RoadFactors, scaling_rows
 from emisbase.models.sectors.roads.vehicle_factors import Fleet, VehicleFactors
@@ -56,7 +56,7 @@ def vehicle_factors(
                 row.file, f"no vehicle of the fleets is '{row.category} {row.segment} {row.euro}'", remedy, row.line
             )
     problems.raise_if_any()
-    tables = {name: reference_rows(f"road_{name}") for name in TABLES}
+    tables = {name: factor_table(db, release, f"road_{name}").rows for name in TABLES}
     factors = RoadFactors(hot, tables, scaling, settings.trip_km, settings.mileage_correction)
     return VehicleFactors(fleets, factors, [f"road_{process}" for process in settings.processes], reached)
 

@@ -10,11 +10,11 @@ import pandas as pd
 import pyproj
 import shapely
 
-from emisbase.etl.config.bottom_up import LinkDefaults, RoadSettings, WeatherDependent
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.files.vectors import POSITION_ALIASES, lonlat_shapes, single_parts
 from emisbase.etl.inventory.readers.amounts import own_profiles
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.sectors.roads.factor_tables import EVAPORATION_BANDS, ROAD_EVAPORATION
+from emisbase.etl.sectors.roads.settings import LinkDefaults, RoadSettings, WeatherDependent
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table, one_of
 from emisbase.models.sectors.roads.vehicles import MODES
@@ -110,7 +110,7 @@ def read_registered_vehicles(file: InputFile, settings: WeatherDependent) -> Row
         file, settings, Layout(["region", "vehicle", "count", "canister"], ["engine_cm3"], {"count": ["number"]})
     )
     table.expect_numbers("count", "engine_cm3")
-    factors = reference_rows("road_evaporation")
+    factors = file.factors(ROAD_EVAPORATION)
     kinds = table.convert("vehicle", one_of(["van", *dict.fromkeys(row["vehicle"] for row in factors)]))
     canisters = table.convert("canister", one_of(["none", "small", "medium", "large"]))
     sizes = table.numbers("engine_cm3", required=False)
@@ -123,7 +123,7 @@ def read_registered_vehicles(file: InputFile, settings: WeatherDependent) -> Row
         kind, size = ("car", math.inf) if kind == "van" else (kind, size)
         fitting = [row for row in factors if row["vehicle"] == kind and not size > float(row["up_to_cm3"] or math.inf)]
         rows = [row for row in fitting if (row["up_to_cm3"], row["canister"]) == (fitting[0]["up_to_cm3"], canister)]
-        return next(([float(value) for value in list(row.values())[3:]] for row in rows), None)
+        return next(([row[band] for band in EVAPORATION_BANDS] for row in rows), None)
 
     found = pd.Series(map(daily_g, kinds, sizes, canisters), table.lines, dtype=object)
     table.refuse(

@@ -13,10 +13,10 @@ from emisbase.db.connection import Database
 from emisbase.db.pg_arrays import DOUBLE, INT, from_binary
 from emisbase.db.queries.profiles import ProfileSet
 from emisbase.db.queries.releases import Release
-from emisbase.etl.config.bottom_up import RoadSettings
 from emisbase.etl.profiles.temporal_allocator import TemporalAllocator
 from emisbase.etl.sectors.roads.fleets import vehicle_factors
 from emisbase.etl.sectors.roads.scenarios import changed
+from emisbase.etl.sectors.roads.settings import RoadSettings
 from emisbase.models.sectors.roads.equations import RAIN_MEMORY_H, road_dryness
 from emisbase.models.sectors.roads.factors import Road
 from emisbase.models.sectors.roads.network import AtLinks, Network, Timetable

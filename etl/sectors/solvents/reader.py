@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from emisbase.etl.activity.rows import Activities, activity_key
+from emisbase.etl.activity.factor_tables import activity_key
+from emisbase.etl.activity.rows import Activities
 from emisbase.etl.activity.settings import ActivitySettings
 from emisbase.etl.config.inputs import InputFile, Rows
+from emisbase.etl.sectors.solvents.factor_tables import SOLVENTS_FACTORS
 from emisbase.etl.tables.layout import Layout
 from emisbase.models.support.activity_units import activity_measure
 
@@ -13,7 +15,7 @@ _DOMESTIC = "2D3a"
 
 def read_solvents(file: InputFile, settings: ActivitySettings) -> Rows:
     activities = Activities(file, settings, Layout(["region", "product", "amount", "unit"]))
-    table, built_in = activities.table, activities.built_in_factors()
+    table, built_in = activities.table, activities.take_factors(SOLVENTS_FACTORS)
     rows = activities.rows(
         ["region", "product"],
         product=table.convert("product", activity_key),

@@ -184,4 +184,4 @@ def _off(tabled: float | None, wanted: float) -> float:
 
 def _band(row: Row) -> ColdBand:
     open_ends = {"v_min": -np.inf, "v_max": np.inf, "t_min": -np.inf, "t_max": np.inf}
-    return ColdBand(*(float(row[name] or open_ends[name]) for name in ColdBand._fields))
+    return ColdBand(*(float(open_ends[name] if row[name] is None else row[name]) for name in ColdBand._fields))

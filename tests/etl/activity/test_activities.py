@@ -2,7 +2,7 @@
 
 import pytest
 
-from emisbase.etl.kinds import ACTIVITY_METHODS
+from emisbase.etl.sectors.registry import SECTORS
 from emisbase.models.support.activity_units import factor_measure
 from emisbase.models.support.errors import BadValue
 from tests.support.activities import FUELS, kg
@@ -66,7 +66,8 @@ def test_all_sectors_load_together_over_spain(work, shared, monkeypatch):
     work.copy_project(EXAMPLES / "all-sectors")
     work.command("load")
     found = work.annual_t("method")
-    assert {*ACTIVITY_METHODS, "facility", "road_hot"} - set(found) == {"activity"}
+    methods = [method for sector in SECTORS for method in sector.activity_methods]
+    assert {*methods, "facility", "road_hot"} - set(found) == {"activity"}
     assert work.annual_t("pollutant")["NOx"] == pytest.approx(743_391, abs=0.5)
     heads = work.query("SELECT sum(amount) FROM report.activity_emission WHERE activity LIKE '%%housing'")
     assert heads.iloc[0, 0] == 28_685_583

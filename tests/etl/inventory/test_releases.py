@@ -4,8 +4,8 @@ import netCDF4
 import numpy as np
 import pytest
 
-from emisbase.db.server.schema import open_database
 from emisbase.etl.config.project import read_project
+from emisbase.etl.database import open_database
 from emisbase.flows.load import trial_release
 from tests.support.projects import printed
 

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from emisbase.db.queries.releases import current_release
-from emisbase.db.server.schema import open_database
+from emisbase.etl.database import open_database
 from emisbase.etl.files.netcdf import members
 from emisbase.etl.weather.archive import Weather
 from emisbase.etl.weather.file import WeatherFile

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from emisbase.etl.reference.tables import reference_rows
+from emisbase.etl.reference.tables import packaged_rows
+from emisbase.etl.sectors.roads.factor_tables import BUILT_IN_COEFFICIENTS
 from emisbase.models.sectors.roads import equations
 from emisbase.models.sectors.roads.equations import HotCurve, hot_factor
 from emisbase.models.sectors.roads.factors import Road
@@ -74,7 +75,7 @@ def test_the_reference_check_values(street):
 
 def test_no_built_in_speed_curve_goes_below_zero_or_up_a_pole():
     poles = 0
-    for row in reference_rows("road_coefficients"):
+    for row in packaged_rows(BUILT_IN_COEFFICIENTS):
         curve = HotCurve(*(float(row[name]) for name in HotCurve._fields))
         assert hot_factor(curve, np.append(SPEEDS, [0, 200])).min() >= 0
         if curve.zita**2 > 4 * curve.epsilon * curve.hta:

@@ -1,0 +1,22 @@
+"""The options of the sector's inputs."""
+
+from __future__ import annotations
+
+from pydantic import NonNegativeFloat
+
+from emisbase.etl.config.bottom_up import BottomUpSettings
+from emisbase.etl.config.inputs import AmountSettings
+from emisbase.etl.profiles.measurements.settings import SeriesSettings
+
+
+class MeasuredHours(SeriesSettings):
+    kind: str = "measured"
+    timezone: str = "UTC"
+
+
+class FacilitySettings(AmountSettings, BottomUpSettings):
+    snap_km: NonNegativeFloat = 20
+    measured: MeasuredHours | None = None
+
+    def other_paths(self) -> list[str]:
+        return self.measured.path if self.measured else []

@@ -1,0 +1,56 @@
+"""The options of the maps from which natural sources are computed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, NonNegativeFloat
+
+from emisbase.etl.config.side_files import SideRaster, SideTable, WithSides
+from emisbase.etl.source_grids.window import Window, window_around
+from emisbase.models.spatial.grid import Grid
+
+
+class MapSettings(WithSides):
+    nodata: float | None = None
+    window: Window | None = None
+    inventory_year: int = 2001
+
+    def in_project(self, path: Path, year: int, grids: Iterable[Grid]) -> Self:
+        """The window is tight, as all of it needs weather."""
+        return self.model_copy(update={"inventory_year": year, "window": self.window or window_around(grids, 0.01)})
+
+
+class LandSettings(MapSettings):
+    """`path` is a raster of classes, and `classes` says what each of its codes is."""
+
+    classes: dict[int, int | str] | None = None
+
+
+class BiogenicSettings(LandSettings):
+    lai: SideRaster | NonNegativeFloat
+    par_share: float = Field(gt=0, le=1)
+    fractions: bool = False
+
+
+class SoilSettings(LandSettings):
+    lai: SideRaster | NonNegativeFloat
+    fertiliser_kg_ha: SideRaster | NonNegativeFloat = 0
+    deposition_kg_ha: SideRaster | NonNegativeFloat = 0
+    soil: Literal["by_rain", "wet", "dry"] = "by_rain"
+    parameters: SideTable | None = None
+
+
+class TermiteSettings(LandSettings):
+    annual_rain_mm: SideRaster | NonNegativeFloat | None = None
+
+
+class OceanSettings(MapSettings):
+    """`path` is a raster of the gas's concentration in sea water."""
+
+    gas: Literal["DMS", "CHBr3", "CH2Br2", "CH3I"]
+    air_ppt: SideRaster | NonNegativeFloat | None = None
+    salinity_psu: float | None = Field(default=None, ge=0, le=50)
+    density_kg_m3: float | None = Field(default=None, ge=990, le=1050)

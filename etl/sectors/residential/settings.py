@@ -1,0 +1,12 @@
+"""The options of the sector's inputs."""
+
+from __future__ import annotations
+
+from pydantic import Field
+
+from emisbase.etl.activity.settings import ActivitySettings
+from emisbase.etl.config.bottom_up import Share
+
+
+class ResidentialSettings(ActivitySettings):
+    wood_appliances: dict[str, Share] = Field(default={})
