@@ -1,4 +1,8 @@
-"""Natural sources as an emitter. A flux is a sum of terms, each a map times a series per weather site."""
+"""Natural sources as an emitter.
+
+A flux is a sum of terms. Each term is a map on the source grid times an hourly series at each weather point, so the
+costly functions of the weather are computed once for all the cells that share a weather point.
+"""
 
 from __future__ import annotations
 
@@ -15,49 +19,57 @@ from emisbase.models.support.arrays import Floats, Hours, Ints
 
 
 class Day(NamedTuple):
-    """`now` is (hour, site) and `before` (day, site): the daily means up to and with this one, NaN where unknown."""
+    """The weather of one UTC day, as the natural sources' equations take it."""
 
-    hours: Hours
-    point: Ints
-    lon: Floats
+    hours: Hours  # the hours of the day that are wanted
+    point: Ints  # each cell's weather point
+    lon: Floats  # of each weather point
     lat: Floats
-    now: Mapping[str, Floats]
-    before: Mapping[str, Floats]
+    now: Mapping[str, Floats]  # by variable, (hour, weather point)
+    before: Mapping[str, Floats]  # by variable, (day, weather point): daily means that end with this day, or NaN
 
     @property
     def month(self) -> int:
+        """The month's index, from 0 for January."""
         return int(self.hours[0].astype("M8[M]").astype(int) % 12)
 
 
 class Term(NamedTuple):
-    """Their product is in kg per square metre and hour."""
+    """One term of a day's flux. The product of its two arrays is in kg per square metre and hour."""
 
     category: str
-    by_cell: Floats
-    by_hour_and_site: Floats
+    by_cell: Floats  # (cell,)
+    by_hour_and_point: Floats  # (hour, weather point)
 
 
 @dataclass(frozen=True)
 class Model:
-    cells: Ints
-    area_m2: Floats
-    days: Callable[[Hours], Iterable[Day]]
-    terms: Callable[[Day], Iterator[Term]]
+    """A natural source's equations, joined to its maps and to the weather."""
+
+    cells: Ints  # the numbers of its cells in the source grid
+    area_m2: Floats  # (cell,)
+    days: Callable[[Hours], Iterable[Day]]  # reads the weather of some hours, day by day
+    terms: Callable[[Day], Iterator[Term]]  # the equations
 
     def kg(self, hours: Hours, summed: bool) -> dict[str, Floats]:
-        """By category, as (hour, cell), or (1, cell) if summed."""
-        found: dict[str, Floats] = defaultdict(lambda: np.zeros((1 if summed else len(hours), len(self.cells))))
+        """Return each category's kilograms as (hour, cell), or their total as (1, cell) if `summed`."""
+        shape = (1 if summed else len(hours), len(self.cells))
+        kg_m2: dict[str, Floats] = defaultdict(lambda: np.zeros(shape))
         for day in self.days(hours):
             rows = slice(None) if summed else np.searchsorted(hours, day.hours)
             for category, by_cell, series in self.terms(day):
-                found[category][rows] += (series.sum(axis=0, keepdims=True) if summed else series)[
-                    :, day.point
-                ] * by_cell
-        return {category: flux * self.area_m2 for category, flux in found.items()}
+                if summed:
+                    series = series.sum(axis=0, keepdims=True)
+                kg_m2[category][rows] += series[:, day.point] * by_cell
+        return {category: flux * self.area_m2 for category, flux in kg_m2.items()}
 
 
 class NaturalSources:
-    """One account per output: a category, and the matrix (cell, grid cell) that remaps it."""
+    """The `Emitter` of one natural source.
+
+    `outputs` has an entry for each stream: the model's category, and the matrix (source cell, grid cell) that takes
+    the category's mass to the job's grid. `layer_shares` is (stream, layer).
+    """
 
     def __init__(
         self,
@@ -66,12 +78,15 @@ class NaturalSources:
         streams: Sequence[SpeciatedStream],
         layer_shares: Floats,
     ) -> None:
-        self._model, self._outputs = model, outputs
-        self.streams, self._yields = streams, Yields(streams, layer_shares)
+        self.streams = streams
+        self._yields = Yields(streams, layer_shares)
+        self._model = model
+        self._outputs = outputs
 
     def of_sector(self, sector: str) -> NaturalSources:
         rows = [row for row, stream in enumerate(self.streams) if stream.sector == sector]
-        outputs, streams = [self._outputs[row] for row in rows], [self.streams[row] for row in rows]
+        outputs = [self._outputs[row] for row in rows]
+        streams = [self.streams[row] for row in rows]
         return NaturalSources(self._model, outputs, streams, self._yields.layer_shares[rows])
 
     def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
@@ -81,10 +96,11 @@ class NaturalSources:
     def rates(self, hours: Hours, summed: bool = False) -> Rates:
         kg = self._model.kg(hours, summed)
 
-        def patch(per_kg: Floats) -> FactoredRates | None:
-            each = zip(self._outputs, per_kg, strict=True)
-            return added(
-                [FactoredRates(kg[category] * amount, to_grid) for (category, to_grid), amount in each if amount]
-            )
+        def factored_rates(per_kg: Floats) -> FactoredRates | None:
+            of_streams = []
+            for (category, to_grid), amount_per_kg in zip(self._outputs, per_kg, strict=True):
+                if amount_per_kg:
+                    of_streams.append(FactoredRates(kg[category] * amount_per_kg, to_grid))
+            return added(of_streams)
 
-        return self._yields.rates(patch)
+        return self._yields.rates(factored_rates)

@@ -1,4 +1,4 @@
-"""Road links as an emitter."""
+"""Road links as an emitter: each hour is computed from that hour's traffic, speed and weather."""
 
 from __future__ import annotations
 
@@ -18,63 +18,84 @@ from emisbase.models.support.matrices import selector, used_columns
 from emisbase.models.support.threads import in_order
 
 _VALUES_AT_ONCE = 40_000_000
-_MOST_HOURS_AT_ONCE = 744
+_MOST_HOURS_AT_ONCE = 31 * 24
 
 
 class RoadSources:
-    """Each link uses one of `folders`, whose outputs are the accounts. `to_places` is (link, cell or link)."""
+    """The `Emitter` of one road network. All of its streams are in one sector.
+
+    `layer_shares` is (stream, layer). `averagers` has one entry for each link, and their outputs are the streams.
+    `to_places` is (link, place) and shares each link among the places: grid cells, or links that are written whole.
+    """
 
     def __init__(
         self,
         network: Network,
         streams: Sequence[SpeciatedStream],
         layer_shares: Floats,
-        folders: Sequence[FleetAverager],
+        averagers: Sequence[FleetAverager],
         to_places: sparse.csr_array,
     ) -> None:
-        self.streams, self._yields = streams, Yields(streams, layer_shares)
-        self._network, self._folders = network, folders
-        places = used_columns(to_places)
-        self._to_used, self._from_used = to_places[:, places], selector(places, to_places.shape[1])
-        self._hourly_kg: dict[tuple[object, bool], Floats] = {}
+        self.streams = streams
+        self._yields = Yields(streams, layer_shares)
+        self._network = network
+        self._averagers = averagers
+        # Many cells have no road, so the work is done on the used places alone.
+        used_places = used_columns(to_places)
+        self._links_to_used = to_places[:, used_places]
+        self._used_to_places = selector(used_places, to_places.shape[1])
+        # Each stream's kilograms by (hour, adjusted), so that the ledger need not compute an hour again.
+        self._hourly_kg: dict[tuple[np.datetime64, bool], Floats] = {}
 
     def of_sector(self, sector: str) -> Emitter:
         return self if self.streams[0].sector == sector else Emissions([])
 
-    def _on_places(self, hours: Hours, adjusted: bool) -> Iterator[Floats]:
-        """Kilograms as (used place, account, hour), for one span of the hours after another."""
-        reaching, shape = np.flatnonzero(np.diff(self._to_used.indptr)), (self._to_used.shape[1], len(self.streams))
-        step = min(max(1, _VALUES_AT_ONCE // math.prod(shape)), _MOST_HOURS_AT_ONCE)
-        for span in np.array_split(hours, math.ceil(len(hours) / step)):
-            conditions, kg = self._network.conditions(span, adjusted), np.zeros((*shape, len(span)))
-            batches = self._network.batches(reaching, len(span), self._folders, [False, True])
-            for places, batch_kg in in_order(partial(self._of_batch, conditions), batches):
-                kg[places] += batch_kg
-            self._hourly_kg |= {(hour, adjusted): total for hour, total in zip(span, kg.sum(axis=0).T, strict=True)}
-            yield kg
-
-    def _of_batch(self, conditions: Callable[[Ints], Conditions], batch: Batch) -> tuple[Ints, Floats]:
-        links, now, spread = batch.links, conditions(batch.links), self._to_used[batch.links]
-        on_links = reduce(np.add, (table.each_step(self._network.class_shares[links], now) for table in batch.tables))
-        on_links = on_links.transpose(0, 2, 1).astype(np.float64, order="C")
-        places, position = np.unique(spread.indices, return_inverse=True)
-        onto = sparse.csc_array((spread.data, position, spread.indptr), (len(places), len(links)))
-        return places, (onto @ on_links.reshape(len(links), -1)).reshape(len(places), *on_links.shape[1:])
-
     def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
-        if len(unknown := hours[[(hour, adjusted) not in self._hourly_kg for hour in hours]]):
-            for _ in self._on_places(unknown, adjusted):
-                pass
+        new_hours = hours[[(hour, adjusted) not in self._hourly_kg for hour in hours]]
+        if len(new_hours):
+            for _ in self._compute_spans(new_hours, adjusted):
+                pass  # Only the totals that it records are needed.
         return np.sum([self._hourly_kg[hour, adjusted] for hour in hours], axis=0)
 
     def rates(self, hours: Hours, summed: bool = False) -> Rates:
-        spans = self._on_places(hours, True)
+        spans = self._compute_spans(hours, adjusted=True)
         if summed:
             kg = reduce(np.add, (span.sum(axis=2, keepdims=True) for span in spans))
         else:
             kg = np.concatenate([span.astype(np.float32) for span in spans], axis=2)
-        return self._yields.rates(
-            lambda per_kg: FactoredRates(
-                np.einsum("pah,a->hp", kg[:, per_kg != 0], per_kg[per_kg != 0]), self._from_used
-            )
-        )
+
+        def factored_rates(per_kg: Floats) -> FactoredRates:
+            emitting = per_kg != 0
+            by_hour_and_place = np.einsum("psh,s->hp", kg[:, emitting], per_kg[emitting])
+            return FactoredRates(by_hour_and_place, self._used_to_places)
+
+        return self._yields.rates(factored_rates)
+
+    def _compute_spans(self, hours: Hours, adjusted: bool) -> Iterator[Floats]:
+        """Yield kilograms as (used place, stream, hour), a span of hours at a time, and record each hour's totals."""
+        placed_links = np.flatnonzero(np.diff(self._links_to_used.indptr))
+        hour_shape = (self._links_to_used.shape[1], len(self.streams))
+        span_hours = min(max(1, _VALUES_AT_ONCE // math.prod(hour_shape)), _MOST_HOURS_AT_ONCE)
+        for span in np.array_split(hours, math.ceil(len(hours) / span_hours)):
+            conditions_on = self._network.conditions(span, adjusted)
+            kg = np.zeros((*hour_shape, len(span)))
+            batches = self._network.batches(placed_links, len(span), self._averagers, warm=True, cold=True)
+            for places, batch_kg in in_order(partial(self._compute_batch, conditions_on), batches):
+                kg[places] += batch_kg
+            for hour, stream_kg in zip(span, kg.sum(axis=0).T, strict=True):
+                self._hourly_kg[hour, adjusted] = stream_kg
+            yield kg
+
+    def _compute_batch(self, conditions_on: Callable[[Ints], Conditions], batch: Batch) -> tuple[Ints, Floats]:
+        """Return the used places that a batch's links reach, and the kilograms there as (place, stream, hour)."""
+        links = batch.links
+        conditions = conditions_on(links)
+        class_shares = self._network.class_shares[links]
+        link_kg = reduce(np.add, (table.each_step(class_shares, conditions) for table in batch.tables))
+        link_kg = link_kg.transpose(0, 2, 1).astype(np.float64, order="C")  # (link, stream, hour)
+
+        shares = self._links_to_used[links]
+        places, place_of_entry = np.unique(shares.indices, return_inverse=True)
+        places_by_links = sparse.csc_array((shares.data, place_of_entry, shares.indptr), (len(places), len(links)))
+        place_kg = places_by_links @ link_kg.reshape(len(links), -1)
+        return places, place_kg.reshape(len(places), *link_kg.shape[1:])

@@ -1,4 +1,4 @@
-"""The fast path: a fleet's hundreds of vehicles are folded into one table by speed, which links then interpolate."""
+"""Averaging a fleet's hundreds of vehicles into one table by speed, so that no link has to loop over vehicles."""
 
 from __future__ import annotations
 
@@ -11,62 +11,118 @@ import numpy as np
 
 from emisbase.models.sectors.roads.cold_table import ColdTable
 from emisbase.models.sectors.roads.factors import COLD, RESUSPENSION, Road, Term
-from emisbase.models.sectors.roads.speed_table import Layout, Modifier, Table
+from emisbase.models.sectors.roads.speed_table import Modifier, SpeedTable, SpeedTableAxes
 from emisbase.models.sectors.roads.vehicle_factors import VehicleFactors
 from emisbase.models.sectors.roads.vehicles import Vehicle
 from emisbase.models.support.arrays import Floats, Ints
 
+_G_PER_KG = 1000
+
 Outputs = Callable[[Vehicle, Term], Iterable[tuple[int, float]]]
-"""The outputs that a term adds to, each with a weight."""
+"""Gives the numbers of the outputs that a vehicle's emission factor adds to, each with a weight."""
 
 
-class _Sum(NamedTuple):
-    """The terms that add up to one class's column, with their vehicles and weights."""
+class _Contribution(NamedTuple):
+    """One emission factor's part in one output."""
 
-    place: tuple[int, int]
+    term: int  # the index in `VehicleFactors.on(road)`
+    vehicle: int  # the index in `VehicleFactors.vehicles`
+    weight: float
+
+
+class _Curve(NamedTuple):
+    """The recipe for one curve by speed in a table: the contributions of one vehicle class to one column."""
+
+    class_index: int  # along the table's first axis
+    column: int
     terms: Ints
     vehicles: Ints
     weights: Floats
 
 
 class FleetAverager:
-    """Folds fleets for one set of outputs. Cold starts get their own table, as few links and vehicles have them."""
+    """Averages fleets into speed tables for one set of outputs, such as a job's speciated streams.
 
-    def __init__(self, terms: VehicleFactors, outputs: Outputs, output_count: int) -> None:
-        self._terms, self._outputs, self._count = terms, outputs, output_count
-        self._routes: dict[tuple[int, str, str, str], list[tuple[int, float]]] = {}
-        self._projection = cache(self._project)
+    Cold starts get a table of their own, as few links and vehicles have them.
+    """
 
-    def _route(self, vehicle: int, term: Term) -> list[tuple[int, float]]:
-        if (key := (vehicle, term.method, term.sector, term.pollutant)) not in self._routes:
-            self._routes[key] = [item for item in self._outputs(self._terms.vehicles[vehicle], term) if item[1]]
-        return self._routes[key]
+    def __init__(self, factors: VehicleFactors, outputs: Outputs, output_count: int) -> None:
+        self._factors = factors
+        self._outputs = outputs
+        self._output_count = output_count
+        self._known_outputs: dict[tuple[int, str, str, str], list[tuple[int, float]]] = {}
+        self._recipe = cache(self._make_recipe)
 
-    def _project(self, road: Road, cold: bool) -> tuple[Layout, list[_Sum]]:
-        entries: dict[Modifier, dict[int, list[tuple[int, int, float]]]] = defaultdict(lambda: defaultdict(list))
-        for row, (vehicle, term) in enumerate(self._terms.on(road)):
-            if (term.method == COLD) == cold:
-                for output, weight in self._route(vehicle, term):
-                    modifier = term.bands or (term.method if term.method == RESUSPENSION else None)
-                    entries[modifier][output].append((row, vehicle, weight))
-        sums, classes = [], dict[int, int]()
-        for column, listed in enumerate(listed for by_output in entries.values() for listed in by_output.values()):
-            rows, vehicles, weights = map(np.array, zip(*listed, strict=True))
-            for number in np.unique(of_class := self._terms.classes[vehicles]).tolist():
-                chosen, place = of_class == number, (classes.setdefault(number, len(classes)), column)
-                sums.append(_Sum(place, rows[chosen], vehicles[chosen], weights[chosen]))
-        to_outputs = np.eye(self._count, dtype=np.float32)[[output for each in entries.values() for output in each]]
-        starts = np.cumsum([0, *map(len, entries.values())])
-        quotients = [modifier for modifier in entries if isinstance(modifier, tuple)]
-        table = ColdTable(quotients) if quotients else None
-        return Layout(np.array(list(classes), np.int64), list(entries), starts, to_outputs, table), sums
+    def fold(self, fleets: Sequence[str], road: Road, cold: bool) -> list[SpeedTable]:
+        """Return each fleet's average on this kind of road: of cold starts if `cold`, else of all other processes.
 
-    def fold(self, fleets: Sequence[str], road: Road, cold: bool) -> list[Table]:
-        """One table per fleet. Many fleets at once cost little more than one."""
-        (layout, sums), terms = self._projection(road, cold), self._terms.on(road)
-        shares, speeds = np.array([self._terms.shares[fleet] for fleet in fleets]), self._terms.speeds
-        kg_km = np.zeros((len(fleets), len(layout.classes), len(layout.to_outputs), len(speeds)), np.float32)
-        for place, rows, vehicles, weights in sums:
-            g_km = np.array([terms[row][1].g_km for row in rows.tolist()])
-            kg_km[:, *place] = (shares[:, vehicles] * weights / 1000) @ g_km
-        return [Table(layout, table, speeds, self._terms.factors.trip_km) for table in kg_km]
+        Many fleets at once cost little more than one.
+        """
+        axes, curves = self._recipe(road, cold)
+        vehicle_terms = self._factors.on(road)
+        speeds = self._factors.speeds
+        shares = np.array([self._factors.shares[fleet] for fleet in fleets])  # (fleet, vehicle)
+        kg_km = np.zeros((len(fleets), len(axes.classes), axes.column_count, len(speeds)), np.float32)
+        for curve in curves:
+            g_km = np.array([vehicle_terms[index][1].g_km for index in curve.terms.tolist()])
+            weights = shares[:, curve.vehicles] * curve.weights / _G_PER_KG
+            kg_km[:, curve.class_index, curve.column] = weights @ g_km
+        return [SpeedTable(axes, fleet_kg_km, speeds, self._factors.factors.trip_km) for fleet_kg_km in kg_km]
+
+    def _make_recipe(self, road: Road, cold: bool) -> tuple[SpeedTableAxes, list[_Curve]]:
+        """Return what all fleets' tables on this kind of road share: their axes, and how each curve is summed."""
+        by_modifier = self._contributions(road, cold)
+        output_of_column: list[int] = []
+        columns: list[list[_Contribution]] = []
+        starts = [0]
+        for by_output in by_modifier.values():
+            output_of_column += by_output.keys()
+            columns += by_output.values()
+            starts.append(len(columns))
+        classes, curves = self._curves(columns)
+        quotients = [modifier for modifier in by_modifier if isinstance(modifier, tuple)]
+        axes = SpeedTableAxes(
+            classes=classes,
+            modifiers=list(by_modifier),
+            starts=np.array(starts),
+            to_outputs=np.eye(self._output_count, dtype=np.float32)[output_of_column],
+            cold=ColdTable(quotients) if quotients else None,
+        )
+        return axes, curves
+
+    def _contributions(self, road: Road, cold: bool) -> dict[Modifier, dict[int, list[_Contribution]]]:
+        """Sort the emission factors by modifier and then by output. Each such pair is a column of the table."""
+        found: dict[Modifier, dict[int, list[_Contribution]]] = defaultdict(lambda: defaultdict(list))
+        for index, (vehicle, term) in enumerate(self._factors.on(road)):
+            if (term.method == COLD) != cold:
+                continue
+            for output, weight in self._outputs_of(vehicle, term):
+                found[_modifier_of(term)][output].append(_Contribution(index, vehicle, weight))
+        return found
+
+    def _outputs_of(self, vehicle: int, term: Term) -> list[tuple[int, float]]:
+        """Return the outputs with a weight other than zero. They are remembered, as all kinds of road share them."""
+        key = vehicle, term.method, term.sector, term.pollutant
+        if key not in self._known_outputs:
+            outputs = self._outputs(self._factors.vehicles[vehicle], term)
+            self._known_outputs[key] = [(output, weight) for output, weight in outputs if weight]
+        return self._known_outputs[key]
+
+    def _curves(self, columns: list[list[_Contribution]]) -> tuple[Ints, list[_Curve]]:
+        """Split each column by vehicle class. Return the classes that occur, in the table's order, and the curves."""
+        class_indices: dict[int, int] = {}
+        curves = []
+        for column, contributions in enumerate(columns):
+            terms, vehicles, weights = map(np.array, zip(*contributions, strict=True))
+            classes = self._factors.classes[vehicles]
+            for vehicle_class in np.unique(classes).tolist():
+                class_index = class_indices.setdefault(vehicle_class, len(class_indices))
+                chosen = classes == vehicle_class
+                curves.append(_Curve(class_index, column, terms[chosen], vehicles[chosen], weights[chosen]))
+        return np.array(list(class_indices), np.int64), curves
+
+
+def _modifier_of(term: Term) -> Modifier:
+    if term.bands:
+        return term.bands
+    return RESUSPENSION if term.method == RESUSPENSION else None
