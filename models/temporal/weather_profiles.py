@@ -1,6 +1,7 @@
 """Day profiles that follow the weather: CAMS-TEMPO (Guevara et al. 2021), Eq. 2 to 11.
 
-Temperatures are daily means at 2 m in degrees Celsius and winds daily means at 10 m in m/s, as (day, site).
+Temperatures are daily means at 2 m in degrees Celsius and winds daily means at 10 m in m/s.
+Both are (day, weather point).
 """
 
 from __future__ import annotations
@@ -21,11 +22,13 @@ PARAMETERS = {
     "grazing": (),
     **dict.fromkeys(ROAD_METHODS, ("temperature_share",)),
 }
+"""The methods that a user's profile may have, and the parameters of each."""
 CALENDAR = (
     *(f"{term}_{stage}" for term in ("share", "day", "sigma") for stage in "123"),
     "gdd_base_c",
     "gdd_threshold",
 )
+"""The parameters of the method `crop`: three stages of fertilising, and the growing degree days of the second."""
 # Section 2.3.1 and its update in CAMS-REG-TEMPO v4.1; section 2.5.2.
 BASE_C, OFFSET, PARTICLE_OFFSET = 15.5, 0.2, 0.1
 TEMPERATURE_SHARES = {"petrol_co": 0.45, "petrol_nmvoc": 0.33, "diesel_nox": 0.5}
@@ -102,31 +105,45 @@ def diesel_nox_penalty(monthly_temperature: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class WeatherProfile:
+    """A day profile that follows the weather: one of the methods above, with its parameters.
+
+    `profile[name]` is a parameter's stated value, or else its default, or else 0.
+    """
+
     name: str
-    method: str
-    parameters: tuple[tuple[str, float], ...] = ()
+    method: str  # a key of PARAMETERS, or crop
+    parameters: tuple[tuple[str, float], ...] = ()  # (name, value), as pairs so that the profile can be hashed
 
     def __getitem__(self, name: str) -> float:
         defaults = {"base_c": BASE_C, "offset": OFFSET, "temperature_share": TEMPERATURE_SHARES.get(self.method, 0)}
         return (defaults | dict(self.parameters)).get(name, 0.0)
 
     def for_pollutant(self, pollutant: str) -> WeatherProfile:
+        """Return the profile for one pollutant: particles from heating have their own offset, unless one is stated."""
         if self.method == "heating" and pollutant in ("PM10", "PM2_5") and "offset" not in dict(self.parameters):
             return replace(self, parameters=(*self.parameters, ("offset", PARTICLE_OFFSET)))
         return self
 
     @property
     def monthly(self) -> bool:
-        """Road profiles use monthly temperatures, and leave the week to the week profile."""
+        """Whether it uses monthly temperatures, and leaves the week to the week profile, as road profiles do."""
         return self.method in ROAD_METHODS
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The weather variables that the profile needs."""
         windy = self.method in ("fertiliser", "grazing", "crop") or self["storage"] > 0
         return ("temperature", "wind_speed") if windy else ("temperature",)
 
+    @property
+    def caveat(self) -> str | None:
+        """A note for the user if the profile rests on placeholder parameters, or else None."""
+        if self.name == "livestock" and {share for _, share in self.parameters} == {1}:
+            return "The profile livestock weighs barns and storage alike; set their shares in weather_profiles."
+        return None
+
     def drivers(self, weather: Mapping[str, Floats]) -> Floats:
-        """The terms that depend on the weather, before any normalisation, as (term, day, site)."""
+        """Return the terms that depend on the weather, before any normalisation, as (term, day, weather point)."""
         temperature = weather["temperature"]
         wind = weather.get("wind_speed", np.zeros_like(temperature))
         match self.method:
@@ -151,23 +168,30 @@ class WeatherProfile:
         return np.stack(terms)
 
     def weights(self, drivers: Floats, usual: Floats, month: Ints, month_weights: Floats) -> Floats:
-        """Day weights (day, site). `usual` are the drivers to normalise by: the same year's, or a climatology's."""
+        """Return the day weights as (day, weather point).
+
+        `usual` are the drivers to normalise by: the same year's, or a climatology's. `month` is each day's month, from
+        0, and `month_weights` are the source's month profile, which the fertiliser and road methods build on.
+        """
         if self.method == "heating":
             return heating_factor(drivers[0], usual[0].mean(axis=0), self["offset"])
         if self.method == "livestock":
-            places = enumerate(PARAMETERS["livestock"])
-            return np.sum([self[name] * _over(drivers[n], usual[n].mean(axis=0)) for n, name in places], axis=0)
+            terms = [
+                self[name] * _over(drivers[term], usual[term].mean(axis=0))
+                for term, name in enumerate(PARAMETERS["livestock"])
+            ]
+            return np.sum(terms, axis=0)
         if self.method in ("grazing", "crop"):
             return drivers[0]
         monthly = np.stack([usual[0, month == index].mean(axis=0) for index in range(12)])
         if self.method == "fertiliser":
             return month_weights[month] * drivers[0] / monthly[month]
         share = self["temperature_share"]
-        return (
-            share * monthly / monthly.mean(axis=0) + (1 - share) * _over(month_weights, month_weights.mean(axis=0))
-        )[month]
+        by_temperature = share * monthly / monthly.mean(axis=0)
+        by_traffic = (1 - share) * _over(month_weights, month_weights.mean(axis=0))
+        return (by_temperature + by_traffic)[month]
 
 
 def _over(values: Floats, mean: Floats) -> Floats:
-    """A term that is zero all year, as storage is with no wind, says nothing about the days."""
+    """Divide a term by its mean. One that is zero all year, as storage is with no wind, gives 1 on every day."""
     return np.where(mean > 0, values / np.where(mean > 0, mean, 1), 1.0)
