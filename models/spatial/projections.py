@@ -19,12 +19,12 @@ ProjectionName = Literal["latlon", "rotated", "lambert", "mercator", "polar"]
 
 @dataclass(frozen=True)
 class Projection:
-    """`origin` is where x = y = 0; `parallels` are the latitudes of true scale."""
+    """A map projection on the models' sphere. Its x and y are in metres, or in degrees if `in_degrees`."""
 
     name: ProjectionName
-    origin_lon: float = 0.0
+    origin_lon: float = 0.0  # the origin is where x = y = 0
     origin_lat: float = 0.0
-    parallels: tuple[float, ...] = ()
+    parallels: tuple[float, ...] = ()  # the latitudes of true scale
 
     @property
     def in_degrees(self) -> bool:
@@ -32,7 +32,9 @@ class Projection:
 
     @property
     def proj_string(self) -> str:
-        lon, lat = self.origin_lon, self.origin_lat
+        """The definition that PROJ and PostGIS read."""
+        lon = self.origin_lon
+        lat = self.origin_lat
         match self.name:
             case "latlon":
                 terms = "longlat"
@@ -48,33 +50,36 @@ class Projection:
 
     @property
     def x_period(self) -> float | None:
-        """The distance along x that goes once round the earth, where x repeats."""
+        """The distance along x that goes once round the earth, or None if x does not repeat."""
         if self.name == "mercator":
             return 2 * math.pi * EARTH_RADIUS_M * math.cos(math.radians(self.parallels[0]))
         return 360.0 if self.in_degrees else None
 
     @property
     def cone(self) -> float | None:
-        """The cone constant n of a conformal projection (Snyder 1987, Eq. 15-3): 0 on Mercator, 1 at a pole."""
+        """The cone constant n (Snyder 1987, Eq. 15-3): 0 on Mercator, 1 or -1 at a pole, None for a grid in degrees."""
         if self.in_degrees:
             return None
-        if self.name != "lambert":
-            return 0.0 if self.name == "mercator" else math.copysign(1.0, self.origin_lat)
-        first, second = math.radians(self.parallels[0]), math.radians(self.parallels[-1])
+        if self.name == "mercator":
+            return 0.0
+        if self.name == "polar":
+            return math.copysign(1.0, self.origin_lat)
+        first = math.radians(self.parallels[0])
+        second = math.radians(self.parallels[-1])
         if math.isclose(first, second):
             return math.sin(first)
-        return math.log(math.cos(first) / math.cos(second)) / math.log(
-            math.tan(math.pi / 4 + second / 2) / math.tan(math.pi / 4 + first / 2)
-        )
+        cosine_ratio = math.cos(first) / math.cos(second)
+        tangent_ratio = math.tan(math.pi / 4 + second / 2) / math.tan(math.pi / 4 + first / 2)
+        return math.log(cosine_ratio) / math.log(tangent_ratio)
 
     def map_factor(self, lat: Floats) -> Floats:
-        """Map length over ground length on a conformal projection (Snyder 1987, Eq. 15-4)."""
+        """Return map length over ground length at each latitude, on a conformal map (Snyder 1987, Eq. 15-4)."""
         cone = self.cone
         assert cone is not None
-        side = -1.0 if cone < 0 else 1.0
+        hemisphere = -1.0 if cone < 0 else 1.0
 
         def unscaled(degrees: ArrayLike) -> Floats:
-            half_colatitude = np.maximum(np.radians(90 - side * np.asarray(degrees)) / 2, 1e-12)
+            half_colatitude = np.maximum(np.radians(90 - hemisphere * np.asarray(degrees)) / 2, 1e-12)
             return np.tan(half_colatitude) ** abs(cone) / np.sin(2 * half_colatitude)
 
         return unscaled(lat) / unscaled(self.parallels[0])
@@ -84,9 +89,11 @@ class Projection:
         return pyproj.Transformer.from_crs(Projection("latlon").proj_string, self.proj_string, always_xy=True)
 
     def to_map(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
+        """Return the x and y of longitudes and latitudes in degrees."""
         x, y = (lon, lat) if self.name == "latlon" else self._transformer.transform(lon, lat)
         return np.asarray(x, float), np.asarray(y, float)
 
     def to_lonlat(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """Return the longitudes and latitudes, in degrees, of points on the map."""
         lon, lat = (x, y) if self.name == "latlon" else self._transformer.transform(x, y, direction="INVERSE")
         return np.asarray(lon, float), np.asarray(lat, float)

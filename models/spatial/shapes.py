@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pyproj
 import shapely
+from numpy.typing import ArrayLike
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
 from emisbase.models.support.arrays import Floats
 
+# An edge that is straight in degrees curves on the equal-area map, so it is cut into lengths of at most this.
+_LONGEST_EDGE_DEG = 0.05
+
 
 def polygons_of(geometry: BaseGeometry) -> shapely.MultiPolygon:
-    """The parts that have an area, without the stray points and lines that a cut or a repair leaves."""
+    """Return a shape's polygons, without the stray points and lines that a cut or a repair leaves."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon" and not part.is_empty])
 
@@ -42,10 +44,12 @@ def unwrap_longitudes(geometry: BaseGeometry) -> BaseGeometry:
     return shapely.transform(geometry, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]]))
 
 
-def to_equal_area(lon: Any, lat: Any) -> tuple[Floats, Floats]:
-    """Metres on an equal-area map of the WGS84 ellipsoid. Longitudes may run past 180."""
+def to_equal_area(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
+    """Return x and y in metres on an equal-area map of the WGS84 ellipsoid. Longitudes may run past 180."""
     return pyproj.Proj("+proj=cea +ellps=WGS84 +over")(lon, np.clip(lat, -90, 90))
 
 
-def true_area_m2(geometries: Any) -> Floats:
-    return shapely.area(shapely.transform(shapely.segmentize(geometries, 0.05), to_equal_area, interleaved=False))
+def true_area_m2(geometries: ArrayLike) -> Floats:
+    """Return the area on the WGS84 ellipsoid of each shape, given in longitude and latitude."""
+    with_short_edges = shapely.segmentize(geometries, _LONGEST_EDGE_DEG)
+    return shapely.area(shapely.transform(with_short_edges, to_equal_area, interleaved=False))

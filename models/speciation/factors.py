@@ -17,48 +17,51 @@ ROUNDING = 1e-3
 
 @dataclass(frozen=True)
 class Factor:
-    """`per_g` is the amount of a species from one gram of pollutant; `mass_share` is the part of that gram it holds."""
+    """A speciation factor: how much of one species a gram of a pollutant gives."""
 
     species: str
     unit: Unit
-    per_g: float
-    mass_share: float
+    per_g: float  # moles or grams of the species, as `unit` says
+    mass_share: float  # the share of the pollutant's mass that the species holds
 
 
 class Compound(NamedTuple):
-    """A compound, lumped group or particle component. A mechanism that does not map it maps its `group` instead."""
+    """A compound, lumped group or particle component of a composition profile."""
 
     molar_mass_g: float | None
-    group: str | None
+    group: str | None  # mapped in the compound's place by a mechanism that does not map the compound
 
 
 class Conversion(NamedTuple):
-    """Moles of a species per mole of a compound, or grams per gram."""
+    """How much of one species a compound becomes, or a pollutant where the factors are ready-made."""
 
     species: str
     unit: Unit
-    factor: float
+    factor: float  # mol/mol or g/g of a compound; mol/g or g/g of a pollutant
 
 
 def factors_as_given(pollutant: str, rows: Sequence[Conversion]) -> list[Factor]:
-    """Attach mass shares to ready-made factors.
+    """Attach mass shares to ready-made factors in mol/g or g/g.
 
-    Grams show their own share, and so do moles of a pollutant with one molar mass. Lumped organic
-    species have no true molar mass, so together they stand for whatever the others leave.
+    A factor in grams is its own mass share, and moles are weighed by the pollutant's molar mass. Lumped organic
+    species have no true molar mass, so together they stand for whatever mass the factors in grams leave.
     """
-    molar_mass = MOLAR_MASS_G.get(pollutant)
-    grams = sum(row.factor for row in rows if row.unit == "g")
-    moles = sum(row.factor for row in rows if row.unit == "mol")
-    g_per_mol = molar_mass or (max(1 - grams, 0) / moles if moles else 0)
-    return [
-        Factor(row.species, row.unit, row.factor, row.factor * (g_per_mol if row.unit == "mol" else 1)) for row in rows
-    ]
+    g_per_mol = MOLAR_MASS_G.get(pollutant)
+    if g_per_mol is None:
+        grams = sum(row.factor for row in rows if row.unit == "g")
+        moles = sum(row.factor for row in rows if row.unit == "mol")
+        g_per_mol = max(1 - grams, 0) / moles if moles else 0
+    factors = []
+    for species, unit, per_g in rows:
+        mass_share = per_g * g_per_mol if unit == "mol" else per_g
+        factors.append(Factor(species, unit, per_g, mass_share))
+    return factors
 
 
 def factors_from_composition(
     fractions: Mapping[str, float], compounds: Mapping[str, Compound], mapping: Mapping[str, Sequence[Conversion]]
 ) -> list[Factor]:
-    """Speciation factors in mol/g: the sum over compounds j of X_j / MW_j * C_j (Guevara et al. 2020, Eq. 26).
+    """Return factors in mol/g: the sum over compounds j of X_j / MW_j * C_j (Guevara et al. 2020, Eq. 26).
 
     X is the mass fraction, MW the molar mass in g/mol and C the moles of a species per mole of j.
     Particle components convert by mass, with no MW. An unmapped compound's mass is left out.
@@ -91,7 +94,7 @@ def merged(factors: Iterable[Factor]) -> list[Factor]:
 
 
 def renamed(factors: Iterable[Factor], targets: Mapping[str, Mapping[str, float]]) -> list[Factor]:
-    """Share each species among its targets. A species with none is left out."""
+    """Share each species among its `targets`, given as {species: {target: share}}. A species with none is left out."""
     return merged(
         replace(factor, species=target, per_g=factor.per_g * share, mass_share=factor.mass_share * share)
         for factor in factors
@@ -100,6 +103,6 @@ def renamed(factors: Iterable[Factor], targets: Mapping[str, Mapping[str, float]
 
 
 def share_held(factors: Iterable[Factor]) -> float:
-    """The part of a pollutant's mass that these species hold."""
+    """Return the share of a pollutant's mass that these species hold, which is 1 if it is within ROUNDING of 1."""
     total = sum(factor.mass_share for factor in factors)
     return 1.0 if abs(total - 1) <= ROUNDING else total

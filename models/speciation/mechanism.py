@@ -16,14 +16,15 @@ APPROXIMATE = ("cb6", "mozart", "melchior")
 
 @dataclass(frozen=True)
 class Mechanism:
-    """`profiles` holds the factors of each (profile ID, pollutant). Without a name, pollutants pass as they are."""
+    """A chemical mechanism's species, and the speciation profiles that lead to them."""
 
-    name: str | None
+    name: str | None  # None if pollutants pass as they are
     species: Mapping[str, Unit]
-    profiles: Mapping[tuple[str, str], Sequence[Factor]] = field(default_factory=dict)
+    profiles: Mapping[tuple[str, str], Sequence[Factor]] = field(default_factory=dict)  # by (profile ID, pollutant)
 
     @classmethod
     def none(cls, pollutants: set[str]) -> Mechanism:
+        """Return the stand-in for a job with no mechanism, whose species are the pollutants in grams."""
         return cls(None, dict.fromkeys(in_usual_order(pollutants), "g"))
 
     @property
@@ -32,23 +33,21 @@ class Mechanism:
         return f"{self.name or 'none'}{caveat}"
 
     def translated(self, species: Mapping[str, Unit], targets: Mapping[str, Mapping[str, float]]) -> Mechanism:
-        """The same mechanism under a model's own species names."""
+        """Return the same mechanism under a model's own species names. `targets` is {species: {target: share}}."""
         return Mechanism(self.name, species, {key: renamed(factors, targets) for key, factors in self.profiles.items()})
 
     def stream(
         self, sector: str, pollutant: str, profiles: Sequence[str], coarse_share: float = 0.0
     ) -> SpeciatedStream:
-        """Speciate by the first of `profiles` that has this pollutant."""
+        """Speciate a pollutant by the first of `profiles` that has factors for it.
+
+        `coarse_share` is the share of PM10 that is not PM2.5. A pollutant that the whole mechanism lacks gives a stream
+        with no species.
+        """
         if self.name is None:
             return SpeciatedStream(sector, pollutant, (Factor(pollutant, "g", 1.0, 1.0),))
-        forms = (pollutant, COARSE) if pollutant == "PM10" else (pollutant,)
-        profile = next((name for name in profiles for form in forms if (name, form) in self.profiles), None)
+        profile = self._first_profile_with(pollutant, profiles, sector)
         if profile is None:
-            if any(form in forms for _, form in self.profiles):
-                raise BadValue(
-                    f"no speciation profile assigned to sector {sector} has {pollutant} in the mechanism '{self.name}'",
-                    "Add those factors, or assign a profile that has them.",
-                )
             return SpeciatedStream(sector, pollutant, (), held=0.0)
         factors = list(self.profiles.get((profile, pollutant), ()))
         held = share_held(factors)
@@ -57,3 +56,19 @@ class Mechanism:
             # The fine part of PM10 arrives as PM2.5, and is accounted for under that pollutant.
             held = held or 1 - coarse_share * (1 - share_held(coarse))
         return SpeciatedStream(sector, pollutant, tuple(merged(factors)), min(held, 1.0))
+
+    def _first_profile_with(self, pollutant: str, assigned: Sequence[str], sector: str) -> str | None:
+        """Return the first assigned profile that has the pollutant, or None if no profile of the mechanism has it.
+
+        Raise a BadValue if only profiles that are not assigned have it.
+        """
+        forms = (pollutant, COARSE) if pollutant == "PM10" else (pollutant,)
+        for profile in assigned:
+            if any((profile, form) in self.profiles for form in forms):
+                return profile
+        if any(form in forms for _, form in self.profiles):
+            raise BadValue(
+                f"no speciation profile assigned to sector {sector} has {pollutant} in the mechanism '{self.name}'",
+                "Add those factors, or assign a profile that has them.",
+            )
+        return None

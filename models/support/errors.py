@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-_MOST_ALIKE, _MOST_PER_FILE = 10, 100
+# How many problems are printed: of one kind, and of one file.
+_MOST_ALIKE = 10
+_MOST_PER_FILE = 100
+# Problems are of one kind if this many of their last words agree.
+_WORDS_COMPARED = 12
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,12 @@ class Problem:
     def __str__(self) -> str:
         place = self.file if self.row is None else f"{self.file}, row {self.row}"
         # The message quotes the user's text, which must not break the line or steer the terminal.
-        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{place}: {self.message}. {self.remedy}")
+        return _escaped(f"{place}: {self.message}. {self.remedy}")
+
+
+def _escaped(text: str) -> str:
+    """Write line breaks and other unprintable characters as Python's escapes."""
+    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
 
 
 class EmisbaseError(Exception):
@@ -45,19 +54,33 @@ class InputError(EmisbaseError):
 
 
 def _shortened(problems: list[Problem]) -> Iterator[Problem]:
-    """One file's problems by row. A fault in thousands of rows is summed up, so that it hides no other."""
-    kinds: dict[object, list[Problem]] = {}
-    for problem in sorted(problems, key=lambda problem: problem.row or 0):
-        column = re.match(r"(in )?'[^']*'", problem.message)
-        words = re.sub(r"'[^']*'|\(.*\)|\d+", "", f"{problem.message} {problem.remedy}").split()
-        kinds.setdefault((column and column[0], *words[-12:]) if problem.row else problem, []).append(problem)
-    shown = sorted((item for kind in kinds.values() for item in kind[:_MOST_ALIKE]), key=lambda item: item.row or 0)
-    yield from shown[:_MOST_PER_FILE]
-    listed = set(shown[:_MOST_PER_FILE])
-    if rest := [problem for problem in problems if problem not in listed]:
-        rows = sorted({problem.row for problem in rest if problem.row})
+    """Yield one file's problems in the order of their rows, and sum up in a last one those that are too many.
+
+    Only the first few of each kind are shown, so that a fault in thousands of rows hides no other.
+    """
+    by_kind: dict[Hashable, list[Problem]] = {}
+    for problem in sorted(problems, key=_row_number):
+        by_kind.setdefault(_kind_of(problem), []).append(problem)
+    first_of_each_kind = [problem for alike in by_kind.values() for problem in alike[:_MOST_ALIKE]]
+    shown = sorted(first_of_each_kind, key=_row_number)[:_MOST_PER_FILE]
+    yield from shown
+    if hidden := set(problems) - set(shown):
+        rows = sorted({problem.row for problem in hidden if problem.row})
         where = f", in rows {some(rows, 20)}" if rows else ""
-        yield Problem(rest[0].file, f"... and {len(rest)} more{where}", "Mend those above, and check again.")
+        yield Problem(problems[0].file, f"... and {len(hidden)} more{where}", "Mend those above, and check again.")
+
+
+def _row_number(problem: Problem) -> int:
+    return problem.row or 0
+
+
+def _kind_of(problem: Problem) -> Hashable:
+    """Return a key that is equal for one fault in different rows: its column, and its words without the values."""
+    if not problem.row:
+        return problem
+    column = re.match(r"(in )?'[^']*'", problem.message)
+    words = re.sub(r"'[^']*'|\(.*\)|\d+", "", f"{problem.message} {problem.remedy}").split()
+    return column and column[0], *words[-_WORDS_COMPARED:]
 
 
 class MassBalanceError(EmisbaseError):
@@ -82,7 +105,7 @@ class Ambiguous(BadValue):
 
 @contextmanager
 def faults_of(file: str) -> Iterator[None]:
-    """Give a bad value the name of the file that it is in."""
+    """Turn a BadValue that the block raises into an InputError that names this file."""
     try:
         yield
     except BadValue as error:
@@ -91,6 +114,7 @@ def faults_of(file: str) -> Iterator[None]:
 
 @contextmanager
 def noting_failure(name: str, failed: set[str]) -> Iterator[None]:
+    """Add `name` to `failed` if the block raises, and let the error pass on."""
     try:
         yield
     except Exception:
@@ -109,7 +133,7 @@ class Problems:
 
     @contextmanager
     def collecting(self, file: str, row: int | None = None) -> Iterator[None]:
-        """Record what the block raises, and go on."""
+        """Record the bad input that the block raises, and go on after the block. A BadValue gets this file and row."""
         try:
             yield
         except InputError as error:
@@ -123,12 +147,12 @@ class Problems:
 
 
 def one_line(text: object) -> str:
-    """Another program's message, without its line breaks."""
+    """Return another program's message without its line breaks."""
     return " ".join(str(text).split())
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence that names the nearest known word, or lists the choices."""
+    """Return a sentence that names the nearest known word, or else lists the choices."""
     by_folded = {choice.casefold(): choice for choice in known}
     nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
     if nearest:
@@ -137,6 +161,6 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def some(items: Iterable[object], most: int = 6) -> str:
-    """The first few items as a list in words."""
+    """List the first few items for a message, as in 'a, b, c and 4 more'."""
     names = [str(item) for item in items]
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

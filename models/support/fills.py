@@ -13,8 +13,9 @@ _USUAL_FILLS = (-999, -9999, -99999)
 
 
 def may_hold_fills(values: Floats) -> bool:
-    """A quick look, which spares most arrays the search."""
-    lowest, highest = (pick.reduce(values, axis=None, initial=0) for pick in (np.fmin, np.fmax))
+    """Whether the extremes leave room for a fill value. This quick look spares most arrays the search."""
+    lowest = np.fmin.reduce(values, axis=None, initial=0)
+    highest = np.fmax.reduce(values, axis=None, initial=0)
     return bool(lowest <= max(_USUAL_FILLS) or highest > LARGEST_AMOUNT)
 
 
@@ -23,9 +24,11 @@ def is_fill(values: Floats) -> Bools:
 
 
 def without_fills(name: str, values: Floats, nodata: float | None) -> Floats:
-    """Masses, with the stated `nodata` as zero. Any other fill value is refused."""
+    """Return the masses of the variable `name`, with the stated `nodata` as zero. Refuse any other fill value."""
     if nodata is not None:
         values = np.where(np.isclose(values, nodata, rtol=1e-6, atol=0), 0, values)
-    for value in values[is_fill(values)][:1] if may_hold_fills(values) else ():
-        raise BadValue(f"'{name}' holds {value:g}", f"If that marks missing data, add nodata = {value:.8g}.")
+    if may_hold_fills(values):
+        fills = values[is_fill(values)]
+        if len(fills):
+            raise BadValue(f"'{name}' holds {fills[0]:g}", f"If that marks missing data, add nodata = {fills[0]:.8g}.")
     return values

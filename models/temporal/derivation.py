@@ -20,25 +20,29 @@ Profiles = dict[tuple[str, tuple[int, ...]], Floats]
 
 
 class Record(NamedTuple):
-    """One site's complete local days, with 24 values each or one; or its months, with one."""
+    """One monitoring site's measurements: complete local days with 24 values or one each, or months with one each."""
 
-    dates: Hours
-    weekdays: Ints
-    values: Floats
+    dates: Hours  # days or months
+    weekdays: Ints  # of each date, from 0 for Monday
+    values: Floats  # (date, 24) or (date, 1)
 
 
 def _mean_one(values: Floats) -> Floats | None:
+    """Scale values to a mean of 1. Return None unless their mean is positive."""
     return values / values.mean() if values.mean() > 0 else None
 
 
 def _by_group(values: Floats, groups: Ints, count: int) -> Floats | None:
-    """None unless every group was measured."""
+    """Return each group's mean value, scaled to a mean of 1, or None unless every group was measured."""
     days = np.bincount(groups, minlength=count)
     return _mean_one(np.bincount(groups, values, count) / days) if days.all() else None
 
 
 def series_profiles(record: Record, day_groups: Iterable[tuple[int, ...]]) -> Profiles:
-    """The month, week and hour profiles that a record can support."""
+    """Return the month, week and hour profiles that a record can support.
+
+    `day_groups` are the sets of weekdays that each get an hour profile.
+    """
     daily = record.values.mean(axis=1)
     found = {("month", EVERY_DAY): _by_group(daily, month_index(record.dates), 12)}
     if record.dates.dtype == "datetime64[D]":
@@ -50,7 +54,7 @@ def series_profiles(record: Record, day_groups: Iterable[tuple[int, ...]]) -> Pr
 
 
 def roadside_profiles(record: Record, day_groups: Iterable[tuple[int, ...]]) -> Profiles:
-    """Hour profiles of traffic from NO2 at one station, whose daily minimum is taken for the background."""
+    """Return hour profiles of traffic from NO2 at one station, whose daily minimum is taken for the background."""
     if len(record.dates) < LEAST_DAYS_PER_STATION:
         return {}
     traffic = record._replace(values=record.values - record.values.min(axis=1, keepdims=True))
@@ -62,7 +66,7 @@ def in_city_box(lon: float, lat: float, centre_lon: float, centre_lat: float) ->
 
 
 def weighted_mean(members: Sequence[Profiles], weights: Sequence[float] | None = None) -> Profiles:
-    """Each profile is averaged over the members that have it."""
+    """Average each profile over the members that have it."""
     pairs = list(zip(members, weights or [1.0] * len(members), strict=True))
     means = {}
     for key in dict.fromkeys(key for member in members for key in member):
@@ -72,7 +76,7 @@ def weighted_mean(members: Sequence[Profiles], weights: Sequence[float] | None =
 
 
 def main_fuel_shares(generation: Mapping[str, float]) -> dict[str, float]:
-    """The fuels with more than 10 % of the generation, with their shares rescaled to 1."""
+    """Return the fuels with more than 10 % of the generation, with their shares rescaled to add up to 1."""
     main = {fuel: amount for fuel, amount in generation.items() if amount > LEAST_FUEL_SHARE * sum(generation.values())}
     return {fuel: amount / sum(main.values()) for fuel, amount in main.items()}
 

@@ -9,11 +9,11 @@ import numpy as np
 from emisbase.models.support.arrays import Floats
 
 Band = tuple[float, float, float]
-"""Bottom (m above ground), top (m) and share."""
+"""A range of heights: its bottom and top in metres above the ground, and its share of the mass."""
 
 
 def layer_shares(bands: Sequence[Band], layer_tops_m: Sequence[float]) -> tuple[Floats, float]:
-    """Each layer's share of the bands, by overlap, and the share that lay above the grid.
+    """Return each layer's share of the bands, by overlap, and the share that lay above the grid.
 
     The top layer takes what lies above the grid. A band with no depth, such as the top of a
     stack, goes to the layer that holds it; a layer includes its bottom and not its top.
@@ -26,5 +26,7 @@ def layer_shares(bands: Sequence[Band], layer_tops_m: Sequence[float]) -> tuple[
         else:
             shares[np.searchsorted(edges, bottom, side="right") - 1] += share
     shares /= shares.sum()
-    shares[-2] += shares[-1]
-    return shares[:-1], float(shares[-1])
+    in_layers = shares[:-1]
+    above_grid = float(shares[-1])
+    in_layers[-1] += above_grid
+    return in_layers, above_grid

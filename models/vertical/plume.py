@@ -24,7 +24,7 @@ class Stacks(NamedTuple):
 
 
 class Air(NamedTuple):
-    """`temperature_k` and `wind_m_s` are at the stack's top."""
+    """The weather at each stack. `temperature_k` and `wind_m_s` are those at the stack's top."""
 
     temperature_k: Floats
     wind_m_s: Floats
@@ -35,13 +35,13 @@ class Air(NamedTuple):
 
 
 def buoyancy_flux(stacks: Stacks, air: Air) -> Floats:
-    """In m4/s3."""
+    """The buoyancy flux of each stack's exhaust, in m4/s3."""
     excess = np.maximum(stacks.exit_temperature_k - air.temperature_k, 0)
     return GRAVITY * stacks.exit_velocity_m_s * stacks.diameter_m**2 * excess / (4 * stacks.exit_temperature_k)
 
 
 def stability(stacks: Stacks, air: Air) -> Floats:
-    """In 1/s2."""
+    """The stability parameter of the air below each stack's top, in 1/s2."""
     lapse = (air.temperature_k - air.surface_temperature_k) / stacks.height_m
     return np.maximum(GRAVITY * (lapse + GRAVITY / HEAT_CAPACITY), 0.047) / air.temperature_k
 
@@ -63,7 +63,7 @@ def plume_rise_m(stacks: Stacks, air: Air) -> Floats:
 
 
 def plume_extent_m(height_m: Floats, rise_m: Floats) -> tuple[Floats, Floats]:
-    """Bottom and top, as in Guevara et al. (2020)."""
+    """The plume's bottom and top, as in Guevara et al. (2020)."""
     return height_m + 0.5 * rise_m, height_m + 1.5 * rise_m
 
 

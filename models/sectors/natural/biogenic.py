@@ -39,7 +39,7 @@ def leaf_area_activity(lai: Floats, bidirectional: bool = False) -> Floats:
 
 
 def temperature_activity(kelvin: Floats, mean_kelvin: Floats, ct1: float, ceo: float) -> Floats:
-    """Of the light-dependent share."""
+    """The response to temperature of the share of the emission that depends on light."""
     x = (1 / (313 + 0.6 * (mean_kelvin - 297)) - 1 / kelvin) / 0.0083144598
     return ceo * np.exp(0.08 * (mean_kelvin - 297)) * 200 * np.exp(ct1 * x) / (200 - ct1 * (1 - np.exp(200 * x)))
 
@@ -61,7 +61,10 @@ def leaf_ages(before: Floats, lai: Floats, mean_kelvin: Floats, days: float) -> 
 
 
 def sun_sine(hours: Hours, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
-    """At the middle of each hour, without the equation of time; and the light at the top of the air."""
+    """The sine of the sun's elevation as (hour, weather point), and the light at the top of the atmosphere.
+
+    The sun is taken at the middle of each hour, without the equation of time.
+    """
     day = (hours.astype("M8[D]") - hours.astype("M8[Y]")).astype(float)[:, None] + 1
     declination = np.radians(-23.44) * np.cos(2 * np.pi * (day + 10) / 365)
     angle = np.radians(15 * (hours.astype(np.int64)[:, None] % 24 - 11.5) + lon)
@@ -75,7 +78,10 @@ def _running_mean(daily: Floats) -> Floats:
 
 
 def terms(classes: Sequence[CompoundClass], maps: Mapping[str, Floats], par_share: float, day: Day) -> Iterator[Term]:
-    """`maps` has `lai` by month, and each class's emission factor in micrograms per square metre and hour."""
+    """Yield a day's flux of each compound class.
+
+    `maps` has `lai` by month, and each class's emission factor in micrograms per square metre and hour.
+    """
     kelvin, mean_kelvin = day.now["temperature"] + ZERO_C_IN_K, _running_mean(day.before["temperature"]) + ZERO_C_IN_K
     light, mean_light = (
         w * par_share * _LIGHT_PER_W for w in (day.now["sunlight"], _running_mean(day.before["sunlight"]))

@@ -47,7 +47,11 @@ def henry(gas: str, celsius: Floats) -> Floats:
 
 
 def terms(gas: str, maps: Mapping[str, Floats], water: tuple[float, float], day: Day) -> Iterator[Term]:
-    """`maps` has `water` in nmol/L for DMS and pmol/L otherwise, and `air` in ppt. `water` is salinity and density."""
+    """Yield a day's flux of a gas: out of the water, and back from the air for all gases but DMS.
+
+    `maps` has `water` in nmol/L for DMS and pmol/L otherwise, and `air` in ppt. The argument `water` is the salinity in
+    PSU and the density in kg/m3.
+    """
     celsius, month = (
         np.clip(day.now["sea_temperature"], -2, 40),
         {name: at[day.month % len(at)] for name, at in maps.items()},

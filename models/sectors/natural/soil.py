@@ -36,7 +36,10 @@ def pulse(rain_mm: Floats, day: float) -> Floats:
 
 
 def terms(maps: Mapping[str, Floats], soil: str, day: Day) -> Iterator[Term]:
-    """Biome factors are in ng N per square metre and second, and inputs of nitrogen in kg per hectare and year."""
+    """Yield a day's flux of NO, as NO2, from biomes, rain pulses, fertiliser and deposition.
+
+    In `maps`, biome factors are in ng N per square metre and second, and inputs of nitrogen in kg per hectare and year.
+    """
     celsius = day.now["temperature"]
     dry = dry_season = np.full(celsius.shape[1], soil == "dry")
     factor = np.ones(celsius.shape[1])

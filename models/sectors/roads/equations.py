@@ -21,6 +21,8 @@ SIZE_SHARES = {"tyre": (0.60, 0.42), "brake": (0.98, 0.39), "road": (0.50, 0.27)
 
 
 class HotCurve(NamedTuple):
+    """The guidebook's coefficients of one hot emission factor, and the range of speeds in which they hold."""
+
     min_speed: float
     max_speed: float
     alpha: float
@@ -34,6 +36,8 @@ class HotCurve(NamedTuple):
 
 
 class ColdBand(NamedTuple):
+    """A range of speed v and temperature t, in which the cold/hot quotient Q is a * v + b * t + c."""
+
     v_min: float
     v_max: float
     t_min: float
@@ -110,14 +114,17 @@ def brake_speed_factor(speed: Floats) -> Floats:
 
 
 def road_dryness(rain_mm_h: Floats, recovery_per_h: float = RECOVERY_PER_H) -> Floats:
-    """S of Eq. 8 for (hour, site). The first 47 hours are history, and get no value."""
+    """S of Eq. 8 as (hour, weather point). The first 47 hours are history, and get no value."""
     hour = np.arange(len(rain_mm_h))[:, None]
     dry_hours = hour - np.maximum.accumulate(np.where(rain_mm_h >= RAIN_MM_H, hour, -RAIN_MEMORY_H), axis=0)
     return np.where(dry_hours >= RAIN_MEMORY_H, 1, 1 - np.exp(-recovery_per_h * dry_hours))[RAIN_MEMORY_H - 1 :]
 
 
 def evaporation_hour_shares(temperature: Floats) -> Floats:
-    """FH of Eq. 9 for (day, 24 hours, site), as HERMESv3_BU 1.0.6 has it. A day of constant temperature is flat."""
+    """FH of Eq. 9 as (day, 24 hours, weather point), as HERMESv3_BU 1.0.6 has it.
+
+    A day of constant temperature is flat.
+    """
     above = temperature - temperature.min(axis=1, keepdims=True)
     least = np.where(above > 0, above, np.inf).min(axis=1, keepdims=True)
     weights = above + np.where(np.isfinite(least), least, 1)
