@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import pyproj
 import shapely
+from numpy.typing import ArrayLike, NDArray
 
 from emisbase.models.spatial.shapes import polygons_of, unwrap_longitudes, wrap_longitudes
-from emisbase.models.support.arrays import Ints
+from emisbase.models.support.arrays import Bools, Ints
 from emisbase.models.support.errors import BadValue, faults_of
 
 if TYPE_CHECKING:
@@ -23,12 +24,21 @@ POSITION_ALIASES = {
     "wkt": ("geometry", "geom"),
 }
 LONLAT = pyproj.CRS("OGC:CRS84")
-# An edge that is straight on a projected map curves in longitude and latitude.
+
+Shapes = NDArray[np.object_]
+"""Shapely geometries, with None for a row that has none."""
+
+# An edge that is straight on a projected map curves in longitude and latitude, so longer edges are divided.
 _LONGEST_PROJECTED_EDGE_M = 2000
+# The ends of the earth, with room for rounding. Longitudes may run from -180 to 180 or from 0 to 360.
+_FARTHEST_WEST = -360
+_FARTHEST_EAST = 360.001
+_FARTHEST_LATITUDE = 90.001
+_QUOTED_WKT_LENGTH = 40
 
 
-def stated_crs(stated: str | int | None, found: Any) -> pyproj.CRS:
-    """The project file's coordinate system if it gives one, else the file's own."""
+def stated_crs(stated: str | int | None, found: object) -> pyproj.CRS:
+    """Return the coordinate system that the project file has `stated`, or else the one `found` in the input's file."""
     if stated is None and not found:
         raise BadValue("the file states no coordinate system", 'Add it to this input, as in crs = "EPSG:4326".')
     try:
@@ -41,43 +51,30 @@ def stated_crs(stated: str | int | None, found: Any) -> pyproj.CRS:
 
 
 def is_lonlat(crs: pyproj.CRS) -> bool:
+    """Return whether a coordinate system is WGS 84 longitude and latitude, in either order."""
     return crs.equals(LONLAT, ignore_axis_order=True)
 
 
 def lonlat_shapes(table: Table) -> pd.Series:
-    """Each row's valid geometry; None where a problem was recorded."""
+    """Return each row's valid geometry, with longitudes from -180 to 180; None where a problem was recorded."""
     with faults_of(table.file.name):
         shapes, crs = _shapes_as_written(table)
-    blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
-    empty = blank if table.shapes is not None else shapely.is_empty(shapes)
-    table.refuse(empty, lambda _: "the feature has no geometry", "Remove it, or set skip_empty_shapes = true.")
-    shapes = np.where(blank, None, shapes)
+    blank = _refuse_empty_shapes(shapes, table)
+    shapes = shapes.copy()
+    shapes[blank] = None
     if not is_lonlat(crs):
-        if crs.is_projected:
-            edge = _LONGEST_PROJECTED_EDGE_M / crs.axis_info[0].unit_conversion_factor
-            shapes = shapely.segmentize(shapes, edge)
-        to_lonlat = pyproj.Transformer.from_crs(crs, LONLAT, always_xy=True)
-        shapes = shapely.transform(shapes, to_lonlat.transform, interleaved=False)
-    west, south, east, north = shapely.bounds(shapes).T
-    off = ~blank & ~((west >= -360) & (east <= 360.001) & (south >= -90.001) & (north <= 90.001))
-    where = dict(zip(table.lines[off], zip(east[off], north[off], strict=True), strict=True))
-    table.refuse(
-        off,
-        lambda line: "longitude {:g}, latitude {:g} is not on the earth".format(*where[line]),
-        "Check that the two are not swapped, or state the coordinate system with `crs`.",
-    )
-    shapes[off] = None
+        shapes = _reprojected(shapes, crs)
+    off_earth = _refuse_shapes_off_earth(shapes, blank, table)
+    shapes[off_earth] = None
     if crs.is_projected:
-        for index in np.flatnonzero(~off & (east - west > 180)):
-            shapes[index] = unwrap_longitudes(shapes[index])
-    _repair(shapes, table)
-    west, _, east, _ = shapely.bounds(shapes).T
-    for index in np.flatnonzero((west < -180) | (east > 180)):
-        shapes[index] = wrap_longitudes(shapes[index])
+        _rejoin_across_date_line(shapes)
+    _repair_polygons(shapes, table)
+    _wrap_at_date_line(shapes)
     return pd.Series(shapes, table.lines, dtype=object)
 
 
-def _shapes_as_written(table: Table) -> tuple[Any, pyproj.CRS]:
+def _shapes_as_written(table: Table) -> tuple[Shapes, pyproj.CRS]:
+    """Return the geometries (of a vector file, else of the column wkt, else of lon and lat) and their CRS."""
     if table.shapes is not None:
         return table.shapes.to_numpy(), stated_crs(table.settings.crs, table.crs)
     crs = stated_crs(table.settings.crs, LONLAT)
@@ -87,30 +84,86 @@ def _shapes_as_written(table: Table) -> tuple[Any, pyproj.CRS]:
         return table.convert("wkt", from_wkt).to_numpy(), crs
     table.require("lon", "lat")
     table.expect_numbers("lon", "lat")
-    x, y = (table.numbers(name, minimum=-np.inf).to_numpy() for name in ("lon", "lat"))
-    return np.where(np.isnan(x + y), None, shapely.points(x, y)), crs
+    x = table.numbers("lon", minimum=-np.inf).to_numpy()
+    y = table.numbers("lat", minimum=-np.inf).to_numpy()
+    points = shapely.points(x, y)
+    points[np.isnan(x + y)] = None
+    return points, crs
 
 
-def from_wkt(text: str) -> Any:
-    try:
-        return shapely.force_2d(shapely.from_wkt(text.removeprefix("SRID=4326;")))
-    except (shapely.errors.GEOSException, NotImplementedError):
-        raise BadValue(f"'{text[:40]}' is not well-known text", "Write it as in LINESTRING (1 2, 3 4).") from None
+def _refuse_empty_shapes(shapes: Shapes, table: Table) -> Bools:
+    """Record a problem for each row that has no geometry, and return which rows those are."""
+    empty = shapely.is_empty(shapes)
+    blank = empty | shapely.is_missing(shapes)
+    # A shape that is missing from a table's columns already has its problem, as a blank or faulty cell.
+    unreported = empty if table.shapes is None else blank
+    table.refuse(unreported, lambda _: "the feature has no geometry", "Remove it, or set skip_empty_shapes = true.")
+    return blank
 
 
-def single_parts(shapes: Any) -> tuple[Any, Ints]:
-    """The points, lines and polygons that make up the shapes, and the index of the shape of each."""
-    parts, owner = shapely.get_parts(shapes, return_index=True)
-    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
-        parts, inner = shapely.get_parts(parts, return_index=True)
-        owner = owner[inner]
-    filled = ~shapely.is_empty(parts)
-    return parts[filled], owner[filled]
+def _reprojected(shapes: Shapes, crs: pyproj.CRS) -> Shapes:
+    if crs.is_projected:
+        metres_per_unit = crs.axis_info[0].unit_conversion_factor
+        shapes = shapely.segmentize(shapes, _LONGEST_PROJECTED_EDGE_M / metres_per_unit)
+    to_lonlat = pyproj.Transformer.from_crs(crs, LONLAT, always_xy=True)
+    return shapely.transform(shapes, to_lonlat.transform, interleaved=False)
 
 
-def _repair(shapes: Any, table: Table) -> None:
-    invalid = np.flatnonzero((shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes))
+def _refuse_shapes_off_earth(shapes: Shapes, blank: Bools, table: Table) -> Bools:
+    """Record a problem for each row with an impossible longitude or latitude, and return which rows those are."""
+    west, south, east, north = shapely.bounds(shapes).T
+    longitudes_fit = (west >= _FARTHEST_WEST) & (east <= _FARTHEST_EAST)
+    latitudes_fit = (south >= -_FARTHEST_LATITUDE) & (north <= _FARTHEST_LATITUDE)
+    off_earth = ~blank & ~(longitudes_fit & latitudes_fit)
+
+    def explain(row_number: int) -> str:
+        index = table.lines.get_loc(row_number)
+        return f"longitude {east[index]:g}, latitude {north[index]:g} is not on the earth"
+
+    table.refuse(off_earth, explain, "Check that the two are not swapped, or state the coordinate system with `crs`.")
+    return off_earth
+
+
+def _rejoin_across_date_line(shapes: Shapes) -> None:
+    """Make whole, in place, each reprojected shape whose longitudes jump from 180 to -180."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    for index in np.flatnonzero(east - west > 180):
+        shapes[index] = unwrap_longitudes(shapes[index])
+
+
+def _repair_polygons(shapes: Shapes, table: Table) -> None:
+    """Make invalid polygons valid, in place, and note how many there were."""
+    is_polygon = shapely.get_dimensions(shapes) == 2
+    invalid = np.flatnonzero(is_polygon & ~shapely.is_valid(shapes))
     for index in invalid:
         shapes[index] = polygons_of(shapely.make_valid(shapes[index], method="structure"))
     if len(invalid):
-        table.file.journal.note(f"Repaired {len(invalid)} invalid polygon{'s' if len(invalid) > 1 else ''}.")
+        noun = "polygons" if len(invalid) > 1 else "polygon"
+        table.file.journal.note(f"Repaired {len(invalid)} invalid {noun}.")
+
+
+def _wrap_at_date_line(shapes: Shapes) -> None:
+    """Move, in place, whatever lies beyond 180 degrees east or west to longitudes from -180 to 180."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    for index in np.flatnonzero((west < -180) | (east > 180)):
+        shapes[index] = wrap_longitudes(shapes[index])
+
+
+def from_wkt(text: str) -> shapely.Geometry:
+    """Return the two-dimensional geometry of well-known text (WKT), which may have PostGIS's prefix for WGS 84."""
+    try:
+        return shapely.force_2d(shapely.from_wkt(text.removeprefix("SRID=4326;")))
+    except (shapely.errors.GEOSException, NotImplementedError):
+        fault = f"'{text[:_QUOTED_WKT_LENGTH]}' is not well-known text"
+        raise BadValue(fault, "Write it as in LINESTRING (1 2, 3 4).") from None
+
+
+def single_parts(shapes: ArrayLike) -> tuple[Shapes, Ints]:
+    """Return the single points, lines and polygons that make up the shapes, and the index in `shapes` of each."""
+    parts, shape_index = shapely.get_parts(shapes, return_index=True)
+    # A collection may hold further collections.
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, outer_index = shapely.get_parts(parts, return_index=True)
+        shape_index = shape_index[outer_index]
+    filled = ~shapely.is_empty(parts)
+    return parts[filled], shape_index[filled]

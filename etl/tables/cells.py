@@ -4,43 +4,59 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 from emisbase.etl.files.decoding import composed
 
-Row = tuple[int, list[Any]]
-"""A line number and its cells."""
+Cell: TypeAlias = Any
+"""Text, a number, a date or a time: whichever type openpyxl or GDAL gives it."""
 
-_WHOLE = re.compile(r"(-?\d+)[.,]00?")
+Row = tuple[int, list[Cell]]
+"""A row number, counted from 1, and the row's cells. A plain tuple, as a file may have millions of rows."""
+
+_WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)[.,]00?")
 
 
 class Percentage(float):
-    """A fraction that a workbook shows as a percentage."""
+    """A fraction that a workbook shows as a percentage: 0.25 for 25 %."""
 
 
 def tidy(text: str) -> str:
+    """Return the text without surrounding spaces or invisible characters."""
     return composed(text).strip()
 
 
 def cell_text(cell: object) -> str:
+    """Return a cell as text. A whole number has no decimals: the number 7.0 gives '7'."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell)
 
 
 def code_text(cell: object) -> str:
-    """Programs that take a code for a number write 7 as 7.0."""
+    """Return a cell as a code. The text '7.0' gives '7', as programs that take a code for a number write it so."""
     text = cell_text(cell)
-    return whole[1] if text[-1:] == "0" and (whole := _WHOLE.fullmatch(text)) else text
+    if text[-1:] == "0" and (whole := _WHOLE_WITH_DECIMALS.fullmatch(text)):
+        return whole[1]
+    return text
 
 
-def is_among(options: Iterable[object]) -> Callable[[Any], bool]:
-    """Whether a cell is one of an option's values, in any case. The number 8 is also '08'; the text '8' is not."""
+def count_filled(cells: Iterable[Cell]) -> int:
+    return sum(cell != "" for cell in cells)
+
+
+def is_among(options: Iterable[object]) -> Callable[[Cell], bool]:
+    """Return a test of whether a cell is one of the values that an option lists, in upper or lower case.
+
+    The number 8 also matches the cell '08'; the text '8' does not.
+    """
     texts = {code_text(option).strip().casefold() for option in options}
     numbers = {code_text(option) for option in options if not isinstance(option, str)}
 
-    def among(cell: Any) -> bool:
+    def among(cell: Cell) -> bool:
         text = code_text(cell).casefold()
-        return text in texts or (text.isdigit() and (text.lstrip("0") or "0") in numbers)
+        if text in texts:
+            return True
+        return text.isdigit() and (text.lstrip("0") or "0") in numbers
 
     return among

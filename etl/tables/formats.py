@@ -8,63 +8,87 @@ from typing import NamedTuple
 import pandas as pd
 
 from emisbase.etl.config.inputs import InputFile, InputSettings
-from emisbase.etl.files.archives import check_text_size
+from emisbase.etl.files.archives import ZIP_SIGNATURE, check_text_size
 from emisbase.etl.files.packed import zipped_table
 from emisbase.etl.tables.delimited import read_delimited
 from emisbase.etl.tables.layout import Layout, squash
+from emisbase.etl.tables.sheets import Sheet
 from emisbase.etl.tables.workbooks import read_workbook
 from emisbase.models.support.errors import BadValue
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", "")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_UNREAD_WORKBOOK_SUFFIXES = (".xls", ".ods", ".numbers")
 
 
 class TableCells(NamedTuple):
-    """`cells` are indexed by line or feature. Only a vector file has `shapes` and a `crs`."""
+    """What a table's file holds, before any cell is converted."""
 
-    cells: pd.DataFrame
-    shapes: pd.Series | None
-    crs: object
-    point_is_usual: bool
+    cells: pd.DataFrame  # under the file's own headings, indexed by row number or feature number
+    shapes: pd.Series | None  # the geometries of a vector file
+    crs: object  # the coordinate system that a vector file states, or None
+    point_is_usual: bool  # whether 1.234 has a decimal point, unless another number proves a comma
 
 
 def read_table_file(file: InputFile, settings: InputSettings, layout: Layout) -> TableCells:
+    """Read delimited text or a workbook, either of which may be zipped. Any other file is left to GDAL."""
     suffix = file.path.suffix.lower()
-    if suffix in (".xls", ".ods", ".numbers"):
+    if suffix in _UNREAD_WORKBOOK_SUFFIXES:
         raise BadValue(f"{suffix} workbooks are not read", "Save it as xlsx or CSV.")
-    packed = zipped_table(file.path, settings.layer) if suffix == ".zip" else None
-    if not packed and (file.path.is_dir() or suffix not in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES):
-        return _features(file, settings)
-    if not packed:
+    zipped = zipped_table(file.path, settings.layer) if suffix == ".zip" else None
+    if zipped:
+        suffix, content = zipped
+    elif file.path.is_dir() or suffix not in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES:
+        return _read_vector_file(file, settings)
+    else:
         check_text_size(file.path)
-    suffix, content = packed or (suffix, file.path.read_bytes())
-    is_workbook = suffix in _WORKBOOK_SUFFIXES or content.startswith(b"PK\x03\x04")
-    sheet = (read_workbook if is_workbook else read_delimited)(content, file, settings, layout)
-    if not sheet.rows:
-        raise BadValue("the table has no rows", "Add rows, or remove this input.")
-    lines = [line for line, _ in sheet.rows]
-    cells = pd.DataFrame([row for _, row in sheet.rows], lines, range(len(sheet.headings)), dtype=object)
-    used = [index for index, heading in enumerate(sheet.headings) if heading or (cells[index] != "").any()]
-    headings = _distinct([sheet.headings[index] for index in used], layout.known_headings(settings))
-    return TableCells(cells[used].set_axis(headings, axis=1), None, None, sheet.point_is_usual)
+        content = file.path.read_bytes()
+    # A workbook is a zip, which shows even if the file is named .csv.
+    if suffix in _WORKBOOK_SUFFIXES or content.startswith(ZIP_SIGNATURE):
+        sheet = read_workbook(content, file, settings, layout)
+    else:
+        sheet = read_delimited(content, file, settings, layout)
+    cells = _as_frame(sheet, layout.known_headings(settings))
+    return TableCells(cells, shapes=None, crs=None, point_is_usual=sheet.point_is_usual)
 
 
-def _features(file: InputFile, settings: InputSettings) -> TableCells:
+def _read_vector_file(file: InputFile, settings: InputSettings) -> TableCells:
     from emisbase.etl.files.features import read_features
 
     cells, shapes, crs = read_features(file, settings)
     kept = ~cells.index.isin(settings.skip_rows)
     if not kept.any():
         raise BadValue("the file has no features", "Add some, or remove this input.")
-    return TableCells(cells[kept], None if shapes is None else shapes[kept], crs, True)
+    if shapes is not None:
+        shapes = shapes[kept]
+    return TableCells(cells[kept], shapes, crs, point_is_usual=True)
 
 
-def _distinct(headings: list[str], known: set[str]) -> list[str]:
+def _as_frame(sheet: Sheet, known_headings: set[str]) -> pd.DataFrame:
+    """Return a sheet's cells by row number and heading, without the columns that have no heading and no content."""
+    if not sheet.rows:
+        raise BadValue("the table has no rows", "Add rows, or remove this input.")
+    cells = pd.DataFrame(
+        [row_cells for _, row_cells in sheet.rows],
+        index=[row_number for row_number, _ in sheet.rows],
+        columns=range(len(sheet.headings)),
+        dtype=object,
+    )
+    used = [column for column, heading in enumerate(sheet.headings) if heading or (cells[column] != "").any()]
+    headings = _number_repeats([sheet.headings[column] for column in used], known_headings)
+    return cells[used].set_axis(headings, axis=1)
+
+
+def _number_repeats(headings: list[str], known_headings: set[str]) -> list[str]:
+    """Make the headings distinct, as in 'note' and 'note (2)'. A heading that the reader uses may come only once."""
     seen: Counter[str] = Counter()
-    names = []
+    distinct = []
     for heading in headings:
         seen[heading] += 1
-        if seen[heading] > 1 and squash(heading) in known:
+        if seen[heading] == 1:
+            distinct.append(heading)
+        elif squash(heading) in known_headings:
             raise BadValue(f"{headings.count(heading)} columns are named '{heading}'", "Rename or remove all but one.")
-        names.append(heading if seen[heading] == 1 else f"{heading} ({seen[heading]})")
-    return names
+        else:
+            distinct.append(f"{heading} ({seen[heading]})")
+    return distinct

@@ -5,29 +5,46 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from emisbase.etl.config.inputs import InputFile, InputSettings
-from emisbase.etl.tables.cells import Row, cell_text
+from emisbase.etl.tables.cells import Cell, Row, cell_text, count_filled
 from emisbase.etl.tables.layout import Layout, squash
 from emisbase.models.support.errors import BadValue, some
 
 COMMENT_MARK = re.compile(r"^#+\s*(format:\s*)?", re.IGNORECASE)
+"""What stands before the first heading when the header is written as a comment."""
+
 _ROWS_SEARCHED = 50
+# With this many known headings, even a comment or a row of few cells may be the header.
+_CONVINCING_HEADINGS = 2
 # As in #N/A, #REF! and #NAME?, in any language, and the hashes of a column that is too narrow.
 _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|NV|[¡¿]?[A-Z/0]+ ?[!?]|##+)")
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`point_is_usual` says that 1.234 has a decimal point, unless another number proves a comma."""
+    """The header and the data of a text file, or of one sheet of a workbook."""
 
     headings: list[str]
-    rows: list[Row]
-    point_is_usual: bool
+    rows: list[Row]  # each with one cell for each heading
+    point_is_usual: bool  # whether 1.234 has a decimal point, unless another number proves a comma
 
 
-def is_comment(cells: list[Any]) -> bool:
+def build_sheet(
+    rows: list[Row], file: InputFile, settings: InputSettings, layout: Layout, point_is_usual: bool
+) -> Sheet:
+    """Return the header and the data among a file's rows, without the rows that `skip_rows` lists."""
+    if skipped := set(settings.skip_rows):
+        rows = [(row_number, cells) for row_number, cells in rows if row_number not in skipped]
+    header, data_start = _find_header(rows, settings, layout)
+    data = _data_rows(rows[data_start:], header, file, settings)
+    if not data:
+        file.problems.raise_if_any()
+    return Sheet([cell_text(cell) for cell in header], data, point_is_usual)
+
+
+def is_comment(cells: list[Cell]) -> bool:
+    """Return whether a row starts with #. A spreadsheet's error, such as #N/A, beside other cells is data."""
     first = cells[0]
     if first == "":
         # Beside an empty first column, only a lone cell is a comment.
@@ -35,67 +52,88 @@ def is_comment(cells: list[Any]) -> bool:
         return len(filled) == 1 and is_comment(filled)
     if not (isinstance(first, str) and first.startswith("#")):
         return False
-    return not (_SPREADSHEET_ERROR.fullmatch(first) and any(cell != "" for cell in cells[1:]))
+    return not (_SPREADSHEET_ERROR.fullmatch(first) and count_filled(cells[1:]))
 
 
-def matches(cells: Iterable[Any], known: set[str]) -> int:
-    return len({squash(COMMENT_MARK.sub("", cell_text(cell))) for cell in cells} & known)
-
-
-def head_of(rows: Iterable[Row]) -> list[Row]:
-    """The rows among which the header is sought. Comments do not count towards their number."""
-    head, left = [], _ROWS_SEARCHED
-    for row in rows:
-        head.append(row)
-        if not (left := left - (not is_comment(row[1]))):
+def top_rows(rows: Iterable[Row]) -> list[Row]:
+    """Return the first rows, among which the header is sought. Comments do not count towards their number."""
+    top = []
+    counted = 0
+    for row_number, cells in rows:
+        top.append((row_number, cells))
+        if not is_comment(cells):
+            counted += 1
+        if counted == _ROWS_SEARCHED:
             break
-    return head
+    return top
 
 
-def sheet_of(rows: list[Row], file: InputFile, settings: InputSettings, layout: Layout, point_is_usual: bool) -> Sheet:
-    if skipped := set(settings.skip_rows):
-        rows = [row for row in rows if row[0] not in skipped]
-    header, first = _find_header(rows, settings, layout)
-    width, data, commented, cut = len(header), [], [], []
-    for line, cells in rows[first:]:
+def header_score(rows: Iterable[Row], known_headings: set[str]) -> int:
+    """Return the most known headings that any one of these rows holds."""
+    return max((_count_known(cells, known_headings) for _, cells in rows), default=0)
+
+
+def _count_known(cells: Iterable[Cell], known_headings: set[str]) -> int:
+    headings = {squash(COMMENT_MARK.sub("", cell_text(cell))) for cell in cells}
+    return len(headings & known_headings)
+
+
+def _find_header(rows: list[Row], settings: InputSettings, layout: Layout) -> tuple[list[Cell], int]:
+    """Return the headings, and the index in `rows` at which the data start."""
+    if settings.header:
+        return settings.header, 0
+    top = [cells for _, cells in top_rows(rows)]
+    uncommented = [index for index, cells in enumerate(top) if not is_comment(cells)]
+    if uncommented and layout.headerless:
+        first = uncommented[0]
+        if names := layout.headerless([cell_text(cell) for cell in top[first]]):
+            return names, first
+    index = _likeliest_header(top, uncommented, layout.known_headings(settings))
+    first_heading, *other_headings = top[index]
+    return [COMMENT_MARK.sub("", cell_text(first_heading)), *other_headings], index + 1
+
+
+def _likeliest_header(top: list[list[Cell]], uncommented: list[int], known_headings: set[str]) -> int:
+    """Return the index of the first row with the most known headings. Among equals, a comment loses."""
+    known_counts = [_count_known(cells, known_headings) for cells in top]
+    widths = {index: count_filled(top[index]) for index in uncommented}
+    median_width = sorted(widths.values())[len(widths) // 2] if widths else 0
+    # A title fills far fewer cells than the rows of the table.
+    wide_rows = {index for index, width in widths.items() if 2 * width > median_width}
+    candidates = [
+        index for index, count in enumerate(known_counts) if count >= _CONVINCING_HEADINGS or index in wide_rows
+    ]
+    if not candidates:
+        raise BadValue("the table is empty", "Add a header and rows, or remove this input.")
+    return max(candidates, key=lambda index: (known_counts[index], index in uncommented))
+
+
+def _data_rows(rows: list[Row], header: list[Cell], file: InputFile, settings: InputSettings) -> list[Row]:
+    """Return the rows below the header, cut or padded to its width, without comments or repeats of the header."""
+    width = len(header)
+    data = []
+    comments_like_data = []
+    cut_rows = []
+    for row_number, cells in rows:
         if is_comment(cells):
-            if 2 * sum(cell != "" for cell in cells) > max(width, 2):
-                commented.append(line)
+            if 2 * count_filled(cells) > max(width, 2):
+                comments_like_data.append(row_number)
             continue
         if len(cells) > width and (extra := [cell for cell in cells[width:] if cell != ""]):
             if settings.extra_cells == "refuse":
                 message = f"'{extra[0]}' lies beyond the {width} columns of the header"
                 remedy = 'Put quotes round values that hold the separator. If it is a stray, set extra_cells = "skip".'
-                file.problems.add(file.name, message, remedy, line)
+                file.problems.add(file.name, message, remedy, row_number)
                 continue
-            cut.append(line)
-        if cells != header:
-            data.append((line, cells if len(cells) == width else cells[:width] + [""] * (width - len(cells))))
-    if commented:
-        file.journal.warn(f"Rows that start with # are comments, though these look like data: {some(commented)}.")
-    if cut:
-        file.journal.note(f"The cells beyond the header's columns are left out of these rows: {some(cut)}.")
-    if not data:
-        file.problems.raise_if_any()
-    return Sheet([cell_text(cell) for cell in header], data, point_is_usual)
-
-
-def _find_header(rows: list[Row], settings: InputSettings, layout: Layout) -> tuple[list[Any], int]:
-    """The headings, and the index of the first row after them."""
-    if settings.header:
-        return settings.header, 0
-    head, known = head_of(rows), layout.known_headings(settings)
-    data = [index for index, (_, cells) in enumerate(head) if not is_comment(cells)]
-    if data and layout.headerless and (names := layout.headerless([cell_text(cell) for cell in head[data[0]][1]])):
-        return names, data[0]
-    filled = [sum(cell != "" for cell in cells) for _, cells in head]
-    usual = sorted(filled[index] for index in data)[len(data) // 2] if data else 0
-    found = [matches(cells, known) for _, cells in head]
-    candidates = [
-        index for index in range(len(head)) if found[index] >= 2 or (index in data and 2 * filled[index] > usual)
-    ]
-    if not candidates:
-        raise BadValue("the table is empty", "Add a header and rows, or remove this input.")
-    index = max(candidates, key=lambda index: (found[index], index in data))
-    cells = head[index][1]
-    return [COMMENT_MARK.sub("", cell_text(cells[0])), *cells[1:]], index + 1
+            cut_rows.append(row_number)
+        if cells == header:
+            continue
+        if len(cells) != width:
+            cells = cells[:width] + [""] * (width - len(cells))
+        data.append((row_number, cells))
+    if comments_like_data:
+        row_numbers = some(comments_like_data)
+        file.journal.warn(f"Rows that start with # are comments, though these look like data: {row_numbers}.")
+    if cut_rows:
+        file.journal.note(f"The cells beyond the header's columns are left out of these rows: {some(cut_rows)}.")
+    return data
