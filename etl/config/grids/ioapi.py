@@ -1,90 +1,144 @@
-"""Grids from the Models-3 I/O API: a GRIDDESC, or the header of an MCIP file."""
+"""Grids from the Models-3 I/O API, which CMAQ uses: a GRIDDESC, or the header of an MCIP file."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
-from emisbase.etl.config.grids.centres import fitted_to_centres, surface
+from emisbase.etl.config.grids.centres import fitted_to_centres, read_coordinate
 from emisbase.etl.config.grids.stated import KNOWN_FILES, GridFile, checked_projection
 from emisbase.models.spatial.grid import Domain, Grid
 from emisbase.models.spatial.projections import Projection
 from emisbase.models.support.errors import BadValue, did_you_mean
 
-_PROJECTION = ("GDTYP", "P_ALP", "P_BET", "P_GAM", "XCENT", "YCENT")
-_CELLS = ("XORIG", "YORIG", "XCELL", "YCELL", "NCOLS", "NROWS")
-_ITEM = re.compile(r"'([^']*)'|\"([^\"]*)\"|([^\s,]+)")
+if TYPE_CHECKING:
+    import netCDF4
+
+# The projection's type, its three angles, and the longitude and latitude at which x = y = 0.
+_PROJECTION_KEYS = ("GDTYP", "P_ALP", "P_BET", "P_GAM", "XCENT", "YCENT")
+# The south-west corner, the size of a cell, and the numbers of columns and rows.
+_CELL_KEYS = ("XORIG", "YORIG", "XCELL", "YCELL", "NCOLS", "NROWS")
+# The values of GDTYP.
+_LATLON = 1
+_LAMBERT = 2
+_POLAR = 6
+_MERCATOR = 7
+# Only MCIP's files for the cell corners hold these.
+_DOT_FILE_VARIABLES = {"LATD", "UWIND", "UWINDC"}
+# A name in quotes, or a value up to the next space or comma.
+_GRIDDESC_ITEM = re.compile(r"'([^']*)'|\"([^\"]*)\"|([^\s,]+)")
 
 
-def grid_of_header(header: Mapping[str, Any], layer_tops_m: Sequence[float]) -> Grid:
-    kind, alpha, beta, gamma, x_centre, y_centre = (float(header[name]) for name in _PROJECTION)
-    match kind:
-        case 1:
-            projection, x_centre, y_centre = Projection("latlon"), 0, 0
-        case 2:
-            projection = checked_projection("lambert", gamma, y_centre, (alpha, beta))
-        case 6:
-            projection = checked_projection("polar", gamma, 0, (abs(beta) * alpha,))
-        case 7:
-            projection = checked_projection("mercator", gamma, 0, (alpha,))
-        case _:
-            raise BadValue(f"GDTYP is {kind:g}", "Only 1 (lat-lon), 2 (Lambert), 6 (polar) and 7 (Mercator) are known.")
-    x, y = (round(float(shift), 6) for shift in projection.to_map(x_centre, y_centre))
-    x0, y0, dx, dy, nx, ny = (float(header[name]) for name in _CELLS)
+def grid_of_header(header: Mapping[str, float], layer_tops_m: Sequence[float]) -> Grid:
+    """Return the grid that an I/O API header describes with the attributes GDTYP to YCENT and XORIG to NROWS."""
+    grid_type, alpha, beta, gamma, centre_lon, centre_lat = (float(header[key]) for key in _PROJECTION_KEYS)
+    projection = _projection(grid_type, alpha, beta, gamma, centre_lat)
+    if grid_type == _LATLON:
+        centre_lon = centre_lat = 0
+    # The header's corner counts from its centre, which need not be the projection's origin.
+    centre_x, centre_y = (round(float(value), 6) for value in projection.to_map(centre_lon, centre_lat))
+    x0, y0, dx, dy, nx, ny = (float(header[key]) for key in _CELL_KEYS)
     if not all(0 < size < math.inf for size in (dx, dy, nx, ny)):
         raise BadValue(f"the grid has {nx:g} x {ny:g} cells of {dx:g} x {dy:g}", "Give numbers above zero.")
-    return Grid(projection, x + x0, y + y0, dx, dy, int(nx), int(ny), tuple(layer_tops_m))
+    return Grid(projection, centre_x + x0, centre_y + y0, dx, dy, int(nx), int(ny), tuple(layer_tops_m))
 
 
-def domain_from_ioapi(dataset: Any, settings: GridFile) -> Domain:
+def _projection(grid_type: float, alpha: float, beta: float, gamma: float, centre_lat: float) -> Projection:
+    """Return the projection of a GDTYP. `gamma` is the central meridian; `alpha` and `beta` depend on the type."""
+    if grid_type == _LATLON:
+        return Projection("latlon")
+    if grid_type == _LAMBERT:
+        return checked_projection("lambert", gamma, centre_lat, parallels=(alpha, beta))
+    if grid_type == _POLAR:
+        # `alpha` is 1 for the north pole and -1 for the south pole.
+        return checked_projection("polar", gamma, 0, parallels=(abs(beta) * alpha,))
+    if grid_type == _MERCATOR:
+        return checked_projection("mercator", gamma, 0, parallels=(alpha,))
+    raise BadValue(f"GDTYP is {grid_type:g}", "Only 1 (lat-lon), 2 (Lambert), 6 (polar) and 7 (Mercator) are known.")
+
+
+def domain_from_ioapi(dataset: netCDF4.Dataset, settings: GridFile) -> Domain:
+    """Return the domain of an MCIP file, with the header that emission files for it must repeat."""
     stored = {name: dataset.getncattr(name) for name in dataset.ncattrs()}
-    if dataset.variables.keys() & {"LATD", "UWIND", "UWINDC"}:
+    if dataset.variables.keys() & _DOT_FILE_VARIABLES:
         raise BadValue("the grid is that of the cell corners (a DOT file)", "Use GRIDCRO2D, METCRO2D or METCRO3D.")
-    header = {name: stored[name] for name in _PROJECTION + _CELLS}
-    header |= {"NCOLS": len(dataset.dimensions["COL"]), "NROWS": len(dataset.dimensions["ROW"])}
-    grid, stale = grid_of_header(header, settings.layer_tops_m), tuple[str, ...]()
-    if {"LON", "LAT"} <= dataset.variables.keys():
-        fitted, stale = fitted_to_centres(grid, *(surface(dataset.variables[name]) for name in ("LON", "LAT")))
-        header |= {"XORIG": header["XORIG"] + fitted.x0 - grid.x0, "YORIG": header["YORIG"] + fitted.y0 - grid.y0}
+    header = {key: stored[key] for key in _PROJECTION_KEYS + _CELL_KEYS}
+    header["NCOLS"] = len(dataset.dimensions["COL"])
+    header["NROWS"] = len(dataset.dimensions["ROW"])
+    grid = grid_of_header(header, settings.layer_tops_m)
+    warnings: tuple[str, ...] = ()
+    if "LON" in dataset.variables and "LAT" in dataset.variables:
+        lon = read_coordinate(dataset.variables["LON"])
+        lat = read_coordinate(dataset.variables["LAT"])
+        fitted, warnings = fitted_to_centres(grid, lon, lat)
+        header["XORIG"] = header["XORIG"] + fitted.x0 - grid.x0
+        header["YORIG"] = header["YORIG"] + fitted.y0 - grid.y0
         grid = fitted
     elif (grid.nx, grid.ny) != (stored["NCOLS"], stored["NROWS"]):
         raise BadValue("the header has other sizes than the data, so the file was cut down", "Use the GRIDDESC.")
+    # Only a three-dimensional file with enough layers has the vertical levels to copy.
     if stored["NLAYS"] >= max(grid.layers, 2):
-        header |= {"VGTYP": stored["VGTYP"], "VGTOP": stored["VGTOP"], "VGLVLS": stored["VGLVLS"][: grid.layers + 1]}
+        header["VGTYP"] = stored["VGTYP"]
+        header["VGTOP"] = stored["VGTOP"]
+        header["VGLVLS"] = stored["VGLVLS"][: grid.layers + 1]
     if settings.name:
         header["GDNAM"] = settings.name
-    return Domain("", grid, ioapi_attributes=header, warnings=stale)
+    return Domain("", grid, ioapi_attributes=header, warnings=warnings)
 
 
 def domain_from_griddesc(text: str, settings: GridFile) -> Domain:
-    lines = (items for line in text.splitlines()[1:] if (items := ["".join(found) for found in _ITEM.findall(line)]))
-    lines = (items for items in lines if not items[0].startswith("!"))
-    projections, grids = dict(_section(lines)), dict(_section(lines))
-    if not grids:
-        raise BadValue("no grid is defined", KNOWN_FILES)
-    name = settings.name or (next(iter(grids)) if len(grids) == 1 else "")
-    if name not in grids:
-        fault = f"there is no grid '{name}'" if name else f"there are {len(grids)} grids"
-        raise BadValue(fault, f'Choose one with name = "NAME". {did_you_mean(name, grids)}')
-    projection, *cells = grids[name]
-    if projection.strip() not in projections:
-        raise BadValue(f"the grid '{name}' names the undefined projection '{projection}'", "Define it there.")
-    header = _numbers(_PROJECTION, projections[projection.strip()]) | _numbers(_CELLS, cells)
-    return Domain("", grid_of_header(header, settings.layer_tops_m), ioapi_attributes=header | {"GDNAM": name})
+    """Return the domain of a GRIDDESC's only grid, or of the one that `name` chooses.
+
+    The file has a section of projections and then one of grids, each of which names its projection.
+    """
+    lines = _griddesc_lines(text)
+    projections = _read_section(lines)
+    grids = _read_section(lines)
+    name = _choose_grid(list(grids), settings.name)
+    projection_name, *cell_items = grids[name]
+    if projection_name.strip() not in projections:
+        raise BadValue(f"the grid '{name}' names the undefined projection '{projection_name}'", "Define it there.")
+    header = _parse_numbers(_PROJECTION_KEYS, projections[projection_name.strip()])
+    header |= _parse_numbers(_CELL_KEYS, cell_items)
+    grid = grid_of_header(header, settings.layer_tops_m)
+    return Domain("", grid, ioapi_attributes=header | {"GDNAM": name})
 
 
-def _section(lines: Iterator[list[str]]) -> Iterator[tuple[str, list[str]]]:
-    """Pairs of lines, a name and then its values, up to a blank name."""
+def _griddesc_lines(text: str) -> Iterator[list[str]]:
+    """Yield the items of each line, past the first line (a header), empty lines and comments."""
+    for line in text.splitlines()[1:]:
+        items = ["".join(groups) for groups in _GRIDDESC_ITEM.findall(line)]
+        if items and not items[0].startswith("!"):
+            yield items
+
+
+def _read_section(lines: Iterator[list[str]]) -> dict[str, list[str]]:
+    """Return a section's values by name. It has pairs of lines, a name and then its values, up to a blank name."""
+    section = {}
     for items in lines:
-        if not items[0].strip():
-            return
-        yield items[0].strip(), next(lines, [""])
+        name = items[0].strip()
+        if not name:
+            break
+        section[name] = next(lines, [""])
+    return section
 
 
-def _numbers(names: Sequence[str], items: Sequence[str]) -> dict[str, float]:
+def _choose_grid(names: list[str], wanted: str | None) -> str:
+    if not names:
+        raise BadValue("no grid is defined", KNOWN_FILES)
+    if not wanted and len(names) == 1:
+        return names[0]
+    if wanted not in names:
+        fault = f"there is no grid '{wanted}'" if wanted else f"there are {len(names)} grids"
+        raise BadValue(fault, f'Choose one with name = "NAME". {did_you_mean(wanted or "", names)}')
+    return wanted
+
+
+def _parse_numbers(keys: Sequence[str], items: Sequence[str]) -> dict[str, float]:
+    """Return a line's first items as numbers, by key. Fortran may write 1.0E3 as 1.0D3."""
     try:
-        return {name: float(items[index].upper().replace("D", "E")) for index, name in enumerate(names)}
+        return {key: float(items[index].upper().replace("D", "E")) for index, key in enumerate(keys)}
     except (ValueError, IndexError):
-        raise BadValue(f"'{' '.join(items)}' is not {' '.join(names)}", "Correct that line.") from None
+        raise BadValue(f"'{' '.join(items)}' is not {' '.join(keys)}", "Correct that line.") from None
