@@ -22,8 +22,10 @@ WeatherChoice = Annotated[int, Field(ge=1800, le=2200)] | Literal["climatology",
 
 
 class WeatherSettings(InputSettings):
-    variables: dict[Variable, OneOrMore[str]] = Field(default={})
-    units: dict[Variable, str] = Field(default={})
-    constants: dict[Variable, float] = Field(default={})
-    accumulation: Literal["step", "since_midnight", "running"] | None = None
-    reach_km: NonNegativeFloat = 50
+    """The keys of `variables`, `units` and `constants` are our names, such as temperature."""
+
+    variables: dict[Variable, OneOrMore[str]] = Field(default={})  # the file's names, where its layout is not known
+    units: dict[Variable, str] = Field(default={})  # the true unit, where the file states none or a wrong one
+    constants: dict[Variable, float] = Field(default={})  # a value to use where no file has the variable
+    accumulation: Literal["step", "since_midnight", "running"] | None = None  # how amounts such as rain add up
+    reach_km: NonNegativeFloat = 50  # how far a source may be from the nearest valid weather point

@@ -10,13 +10,14 @@ from emisbase.models.temporal.weather import UNITS, ZERO_C_IN_K
 
 
 class Conversion(NamedTuple):
-    """Ours = theirs x scale + offset. An `amount` is a sum over time, which the hours that it spans must divide."""
+    """Turns a file's values into ours: ours = theirs x scale + offset."""
 
     scale: float = 1.0
     offset: float = 0.0
-    amount: bool = False
+    amount: bool = False  # True for a sum over time, which has still to be divided by the hours that it spans
 
 
+# By our unit, then by the file's unit as `plain_unit` spells it.
 _KNOWN = {
     "degC": {
         **dict.fromkeys(("k", "kelvin", "degk", "degreesk"), Conversion(1, -ZERO_C_IN_K)),
@@ -40,12 +41,13 @@ _KNOWN = {
 
 
 def plain_unit(text: str) -> str:
-    """One spelling for 'm/s', 'm s**-1' and 'M S-1'."""
+    """One spelling for a unit: 'm/s', 'm s**-1' and 'M S-1' all give 'ms-1'."""
     bare = re.sub(r"[\s*^._]", "", text.lower())
     return re.sub(r"/([a-z]+)(\d?)", lambda match: f"{match[1]}-{match[2] or 1}", bare)
 
 
 def conversion(variable: str, stated: str) -> Conversion:
+    """How to bring a weather variable from the `stated` unit to ours. An unknown unit is refused."""
     found = _KNOWN[UNITS[variable]].get(plain_unit(stated))
     if found is None:
         remedy = f'State its true unit, as in units = {{{variable} = "{UNITS[variable]}"}}.'
