@@ -7,21 +7,26 @@ from typing import Any
 from emisbase.db.connection import content_key
 from emisbase.models.temporal.time_profiles import EVERY_DAY
 
+# The row number of a profile that stands in no file.
+_NO_ROW = 0
+
 
 def hidden_name(name: str, *content: object) -> str:
-    """Equal content gives equal IDs, so datasets can share one."""
+    """An ID such as 'month_3#1f0c9a77b2'. Equal content gives equal IDs, so datasets can share one profile."""
     return f"{name}#{content_key(*content)[:10]}"
 
 
 def time_profile_row(role: str, name: str, weights: list[float]) -> dict[str, Any]:
+    """A row of input.time_profile, for weights that hold on every day of the week and follow the local clock."""
     variant = {"weights": weights, "weekdays": list(EVERY_DAY), "standard_time": False}
-    return {"line": 0, "name": hidden_name(name, role, weights), "role": role, **variant}
+    return {"line": _NO_ROW, "name": hidden_name(name, role, weights), "role": role, **variant}
 
 
 def one_month_row(month: int) -> dict[str, Any]:
-    """The profile of a source that emits in this month alone."""
+    """A row of input.time_profile for a source that emits in this month alone. January is 1."""
     return time_profile_row("month", f"month_{month}", [float(other == month) for other in range(1, 13)])
 
 
 def weather_profile_row(method: str, name: str, parameters: dict[str, float]) -> dict[str, Any]:
-    return {"line": 0, "name": hidden_name(name, method, parameters), "method": method, "parameters": parameters}
+    """A row of input.weather_profile, for a method such as 'livestock' with its parameters."""
+    return {"line": _NO_ROW, "name": hidden_name(name, method, parameters), "method": method, "parameters": parameters}

@@ -15,26 +15,31 @@ from emisbase.etl.tables.table import Table, one_of
 from emisbase.models.temporal.allocation import Adjustment
 from emisbase.models.temporal.weather_profiles import PARAMETERS
 
+# The lowest and the highest value of each parameter of a weather profile.
 _LIMITS = {"base_c": (-10, 30), "offset": (0, math.inf), "temperature_share": (0, 1)}
 _LIMITS |= dict.fromkeys(PARAMETERS["livestock"], (0, math.inf))
 
 
 def read_weather_profiles(file: InputFile, settings: InputSettings) -> Rows:
+    """Day profiles that follow the weather: an ID, a method such as 'heating', and any of that method's parameters."""
     table = Table(file, settings, Layout(["id", "method"], list(_LIMITS)))
     table.expect_numbers(*_LIMITS)
-    names, methods = table.texts("id"), table.convert("method", one_of(PARAMETERS))
+    names = table.texts("id")
+    methods = table.convert("method", one_of(PARAMETERS))
     numbers = pd.DataFrame({name: table.numbers(name, False, *limits) for name, limits in _LIMITS.items()})
     parameters = [row.dropna().to_dict() for _, row in numbers.iterrows()]
-    for line, method, given in zip(table.lines, methods, parameters, strict=True):
+    for row_number, method, given in zip(table.lines, methods, parameters, strict=True):
         if method and (foreign := given.keys() - set(PARAMETERS[method])):
-            table.problems.add(file.name, f"{', '.join(sorted(foreign))} does not apply to {method}", "Blank it.", line)
+            message = f"{', '.join(sorted(foreign))} does not apply to {method}"
+            table.problems.add(file.name, message, "Blank it.", row_number)
         if method == "livestock" and not sum(given.values()):
-            table.problems.add(file.name, "no place has a share", "Give open_barn, closed_barn or storage.", line)
+            table.problems.add(file.name, "no place has a share", "Give open_barn, closed_barn or storage.", row_number)
     table.refuse_repeats(names.to_frame())
     return {"weather_profile": table.finish(name=names, method=methods, parameters=parameters)}
 
 
 def read_profile_means(file: InputFile, settings: InputSettings) -> Rows:
+    """Profiles that are the mean of others: an ID, and the members' IDs in one cell, as in 'ES, PT' or 'ES+PT'."""
     table = Table(file, settings, Layout(["id", "members"]))
     names = table.texts("id")
     members = table.convert("members", lambda text: list(dict.fromkeys(re.split(r"[\s,;+]+", text))))
@@ -43,15 +48,18 @@ def read_profile_means(file: InputFile, settings: InputSettings) -> Rows:
 
 
 def read_adjustments(file: InputFile, settings: InputSettings) -> Rows:
+    """Factors on the emissions of some sources from one day to another. They are stored as assignments."""
     table = Table(file, settings, Layout(["start", "factor"], ["end", *KEYS], {"start": ["date"]}))
-    first, factors = read_moments(table, "start", "end"), table.numbers("factor")
-    last = read_moments(table, "end", "start") if "end" in table else first
-    days = [[f"{moment:%Y-%m-%d}" if moment else "" for moment in moments] for moments in (first, last)]
-    backwards = ["" < end < start for start, end in zip(*days, strict=True)]
+    first_days = _day_texts(read_moments(table, "start", "end"))
+    factors = table.numbers("factor")
+    last_days = _day_texts(read_moments(table, "end", "start")) if "end" in table else first_days
+    backwards = [last != "" and last < first for first, last in zip(first_days, last_days, strict=True)]
     table.refuse(backwards, lambda _: "the end lies before the start", "Swap them.")
     rows = table.finish(**read_keys(table), role="adjustment")
-    return {
-        "assignment": rows.assign(
-            profile=[str(Adjustment(*terms)) for terms in zip(*days, factors.tolist(), strict=True)]
-        )
-    }
+    adjustments = [str(Adjustment(*terms)) for terms in zip(first_days, last_days, factors.tolist(), strict=True)]
+    return {"assignment": rows.assign(profile=adjustments)}
+
+
+def _day_texts(moments: pd.Series) -> list[str]:
+    """Dates as in '2020-03-14', and '' where a cell is faulty."""
+    return [f"{moment:%Y-%m-%d}" if moment else "" for moment in moments]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,18 +18,48 @@ from emisbase.models.support.errors import BadValue
 from emisbase.models.support.fills import LARGEST_AMOUNT
 
 TILE = 16
-TILE_COLUMNS = ["affine", "cols", "rows", "weights", "geom"]
+"""The side of a tile, in pixels."""
+
+# Curved edges may bulge between the points of a tile's outline, so its box grows by this share of its height.
+_BULGE = 0.01
+_POINTS_PER_CURVED_EDGE = 5
 
 
-def read_raster_proxy(file: InputFile, settings: ProxySettings) -> tuple[dict[str, object], Rows]:
+class Tile(NamedTuple):
+    """A row of input.proxy_tile: the pixels of one square of the raster that weigh anything."""
+
+    affine: list[float]  # a to f, with x = a col + b row + c and y = d col + e row + f in the raster's coordinates
+    cols: list[int]  # each pixel's column in the tile
+    rows: list[int]  # each pixel's row in the tile
+    weights: list[float]
+    geom: shapely.Polygon  # a box of longitudes and latitudes that holds the pixels
+
+
+TILE_COLUMNS = list(Tile._fields)
+
+
+class ProxyRows(NamedTuple):
+    """What is read from a proxy's file."""
+
+    description: Mapping[str, object]  # columns of input.proxy
+    tables: Rows  # the tiles or the features
+
+
+def read_raster_proxy(file: InputFile, settings: ProxySettings) -> ProxyRows:
+    """A proxy of pixels. The raster is read in strips that are one tile high."""
+    tiles: list[Tile] = []
     with Raster(file.path, settings.crs, settings.band, settings.nodata, settings.layer) as raster:
-        tiles: list[tuple[Any, ...]] = []
         for top, values in raster.strips(TILE):
-            weights = _weights(values, settings, top)
-            if settings.classes is None and (fill := raster.likely_fill) and (values == fill).any():
-                file.journal.warn(f"Some pixels hold {fill}. If that marks missing data, add nodata = {fill}.")
+            if settings.classes is None:
+                _refuse_non_amounts(values, top)
+                if (fill := raster.likely_fill) and (values == fill).any():
+                    file.journal.warn(f"Some pixels hold {fill}. If that marks missing data, add nodata = {fill}.")
+                weights = values
+            else:
+                weights = _class_weights(values, settings.classes)
             rows, cols = np.nonzero(weights > 0)
-            weights, rows = weights[rows, cols], rows + top
+            weights = weights[rows, cols]
+            rows = rows + top
             keep = np.ones(len(rows), bool)
             if settings.density_per_km2:
                 keep &= settings.density_per_km2.holds(weights / raster.pixel_area_km2(cols, rows))
@@ -37,53 +67,71 @@ def read_raster_proxy(file: InputFile, settings: ProxySettings) -> tuple[dict[st
                 keep &= in_mask(file, settings.mask, *raster.lonlat(cols + 0.5, rows + 0.5))
             tiles += tiles_of(raster, cols[keep], rows[keep], weights[keep])
         crs = None if raster.is_lonlat else raster.crs.to_wkt()
-    frame = pd.DataFrame(tiles, columns=TILE_COLUMNS)
-    return {"shape": "pixels", "crs": crs, "per_area": settings.classes is not None}, {"proxy_tile": frame}
+    description = {"shape": "pixels", "crs": crs, "per_area": settings.classes is not None}
+    return ProxyRows(description, {"proxy_tile": pd.DataFrame(tiles, columns=TILE_COLUMNS)})
 
 
 def in_mask(file: InputFile, mask: Mask, lon: Floats, lat: Floats) -> Bools:
+    """Which positions lie on a pixel of the mask's raster that has one of the mask's classes."""
     with Raster(find_file(file.folder, mask.path), mask.crs) as raster:
         return np.isin(raster.sample(lon, lat), mask.classes)
 
 
-def _weights(values: Floats, settings: ProxySettings, top: int) -> Floats:
-    if settings.classes is not None:
-        classes = settings.classes if isinstance(settings.classes, dict) else dict.fromkeys(settings.classes, 1.0)
-        weights = np.zeros(values.shape)
-        for code, weight in classes.items():
-            weights[values == code] = weight
-        return weights
-    for row, col in np.argwhere((values < 0) | (values > LARGEST_AMOUNT))[:1]:
+def _class_weights(values: Floats, classes: Mapping[int, float] | Sequence[int]) -> Floats:
+    """Each pixel's weight by its class. Classes in a plain list weigh 1, and those not named weigh 0."""
+    weight_of = classes if isinstance(classes, Mapping) else dict.fromkeys(classes, 1.0)
+    weights = np.zeros(values.shape)
+    for code, weight in weight_of.items():
+        weights[values == code] = weight
+    return weights
+
+
+def _refuse_non_amounts(values: Floats, top: int) -> None:
+    """Refuse the first negative or huge value in a strip that starts at the raster's row `top`."""
+    faulty = np.argwhere((values < 0) | (values > LARGEST_AMOUNT))
+    if len(faulty):
+        row, col = faulty[0]
         raise BadValue(
             f"the pixel in row {top + row + 1}, column {col + 1} holds {values[row, col]:g}, which is no amount",
             f"If that marks missing data, add nodata = {values[row, col]:.8g} to this input.",
         )
-    return values
 
 
-def tiles_of(raster: Raster, cols: Ints, rows: Ints, weights: Floats) -> Iterator[tuple[Any, ...]]:
-    tile = rows // TILE * (raster.width // TILE + 1) + cols // TILE
-    order = np.argsort(tile, kind="stable")
-    for pixels in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(order) else ():
-        col, row = cols[pixels], rows[pixels]
-        left, top = int(col.min()), int(row.min())
-        lon, lat = raster.lonlat(*_outline(left, int(col.max()) + 1, top, int(row.max()) + 1, raster.is_lonlat))
-        if not np.isfinite(lon + lat).all():
-            raise BadValue(f"the pixel in row {top + 1}, column {left + 1} is not on the earth", "Correct `crs`.")
-        # Curved edges may bulge between the points of the outline.
-        margin = 0 if raster.is_lonlat else 0.01 * np.ptp(lat)
-        box = lon.min() - margin, lat.min() - margin, lon.max() + margin, lat.max() + margin
-        (a, b, _, d, e, _), (c, f) = raster.transform[:6], raster.position(left, top)
-        pixel_lists = (col - left).tolist(), (row - top).tolist(), weights[pixels].tolist()
-        if not raster.is_lonlat and np.ptp(lon) > 180:
-            yield [a, b, c, d, e, f], *pixel_lists, shapely.box(-181, box[1], 181, box[3])
-            continue
-        # Longitudes may run from 0 to 360. A tile across the date line is stored on both sides of it.
-        for turn in (-360, 0, 360) if raster.is_lonlat else (0,):
-            if box[0] + turn < 180 and box[2] + turn > -180:
-                yield [a, b, c + turn, d, e, f], *pixel_lists, shapely.box(box[0] + turn, box[1], box[2] + turn, box[3])
+def tiles_of(raster: Raster, cols: Ints, rows: Ints, weights: Floats) -> Iterator[Tile]:
+    """Group some of a raster's pixels, given by their columns and rows, into tiles."""
+    if not len(rows):
+        return
+    tile_number = rows // TILE * (raster.width // TILE + 1) + cols // TILE
+    order = np.argsort(tile_number, kind="stable")
+    for pixels in np.split(order, np.flatnonzero(np.diff(tile_number[order])) + 1):
+        yield from _placed_tile(raster, cols[pixels], rows[pixels], weights[pixels])
+
+
+def _placed_tile(raster: Raster, cols: Ints, rows: Ints, weights: Floats) -> Iterator[Tile]:
+    """The tile of these pixels. In a longitude-latitude raster, one across the date line comes once for each side."""
+    left, right = int(cols.min()), int(cols.max()) + 1
+    top, bottom = int(rows.min()), int(rows.max()) + 1
+    lon, lat = raster.lonlat(*_outline(left, right, top, bottom, corners_only=raster.is_lonlat))
+    if not np.isfinite(lon + lat).all():
+        raise BadValue(f"the pixel in row {top + 1}, column {left + 1} is not on the earth", "Correct `crs`.")
+    margin = 0 if raster.is_lonlat else _BULGE * np.ptp(lat)
+    west, east = lon.min() - margin, lon.max() + margin
+    south, north = lat.min() - margin, lat.max() + margin
+    a, b, _, d, e, _ = raster.transform[:6]
+    c, f = raster.position(left, top)
+    pixels = (cols - left).tolist(), (rows - top).tolist(), weights.tolist()
+    if not raster.is_lonlat and np.ptp(lon) > 180:
+        # A projected tile across the date line or around a pole gets a box that spans all longitudes.
+        yield Tile([a, b, c, d, e, f], *pixels, shapely.box(-181, south, 181, north))
+        return
+    # Longitudes may run from 0 to 360, so the tile is moved by whole turns to where it meets -180 to 180.
+    turns = (-360, 0, 360) if raster.is_lonlat else (0,)
+    for turn in turns:
+        if west + turn < 180 and east + turn > -180:
+            yield Tile([a, b, c + turn, d, e, f], *pixels, shapely.box(west + turn, south, east + turn, north))
 
 
 def _outline(left: int, right: int, top: int, bottom: int, corners_only: bool) -> tuple[Floats, Floats]:
-    steps = np.linspace(0, 1, 2 if corners_only else 5)
+    """The columns and rows of a mesh of points over a rectangle of pixels, from which its extent is found."""
+    steps = np.linspace(0, 1, 2 if corners_only else _POINTS_PER_CURVED_EDGE)
     return np.tile(left + steps * (right - left), len(steps)), np.repeat(top + steps * (bottom - top), len(steps))

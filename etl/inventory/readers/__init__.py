@@ -1,1 +1,1 @@
-"""One reader per kind of input. Each is listed in emisbase.etl.kinds."""
+"""The readers of regions, totals, drivers and assignments. emisbase.etl.kinds lists every kind's reader."""

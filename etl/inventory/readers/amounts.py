@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -18,12 +19,25 @@ from emisbase.models.support.pollutants import find_pollutant, kg_per_unit, poll
 AMOUNT_COLUMNS = ("pollutant", "amount", "unit", "year", "category")
 AMOUNT_ALIASES = {"sector": ("gnfr", "nfr", "snap"), "amount": ("number/flag", "value", "emission"), "unit": ("units",)}
 ROLES = ("month", "week", "day", "hour", "vertical", "speciation")
+"""The kinds of profile that a source may name in columns of its own."""
 NOTATION_KEYS = ("NA", "NE", "NO", "NR", "IE", "C")
-# As in 'NOx (as NO2) (kt)' and 'NOx [t/yr]', and CoCO2's 'nox_emis_ty' for tonnes a year.
-_HEADINGS = (re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]"), re.compile(r"(.+)_emis_(t)y"), re.compile(r"(.+)[_ ](\w+)"))
+"""What countries report in place of a number, such as NE for 'not estimated'."""
+
+# Headings that hold a pollutant and then a unit.
+_UNIT_IN_BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")  # 'NOx (as NO2) (kt)' or 'NOx [t/yr]'
+_COCO2_TONNES = re.compile(r"(.+)_emis_(t)y")  # CoCO2's 'nox_emis_ty', for tonnes a year
+_UNIT_AS_LAST_WORD = re.compile(r"(.+)[_ ](\w+)")  # 'NOx_kt'
+
+
+class _MassColumn(NamedTuple):
+    """What a column of one pollutant's masses holds."""
+
+    pollutant: str
+    unit: str | None  # None if the heading has none, so that the column `unit` must give it
 
 
 def read_sectors(table: Table) -> pd.Series:
+    """Each row's sector as our code, with a warning for any sector that is to be used with caution."""
     sectors = table.convert("sector", sector_tree().code)
     for code in sectors.dropna().unique():
         if caution := sector_tree().sectors[code].caution:
@@ -32,47 +46,56 @@ def read_sectors(table: Table) -> pd.Series:
 
 
 def read_years(table: Table) -> pd.Series:
+    """Each row's year, or None in every row if the table has no such column."""
     return table.convert("year", year_number, required="year" in table)
 
 
 def own_profiles(table: Table, roles: Sequence[str]) -> list[dict[str, str]]:
-    """Each row's own profile IDs, by role."""
-    names = zip(*(table.texts(role, required=False) for role in roles), strict=True)
-    return [{role: name for role, name in zip(roles, row, strict=True) if name} for row in names]
+    """For each row, the profile IDs that it states, as in {'hour': 'traffic'}."""
+    names_by_row = zip(*(table.texts(role, required=False) for role in roles), strict=True)
+    return [{role: name for role, name in zip(roles, row, strict=True) if name} for row in names_by_row]
 
 
 def has_masses(table: Table, settings: AmountSettings) -> bool:
+    """Whether the table has a column `amount`, or columns named for pollutants."""
     return "amount" in table or bool(_pollutant_columns(table, settings))
 
 
 def read_masses(table: Table, settings: AmountSettings, optional: bool = False) -> pd.DataFrame:
-    """Columns pollutant, mass_kg and notation, indexed by line. A line appears once for each of its pollutants."""
+    """The columns pollutant, mass_kg and notation, indexed by row number. A row appears once for each pollutant.
+
+    The table has either the columns pollutant, amount and unit, or a column per pollutant.
+    With `optional`, a row of the first layout may have no amount.
+    """
+    has_row_per_pollutant = "pollutant" in table and not settings.pollutants
+    columns = {} if has_row_per_pollutant else _pollutant_columns(table, settings)
+    masses = _masses_from_columns(table, columns) if columns else _masses_from_rows(table, settings, optional)
+    return masses.dropna(how="all", subset=["mass_kg", "notation"])
+
+
+def _masses_from_rows(table: Table, settings: AmountSettings, optional: bool) -> pd.DataFrame:
+    table.require("pollutant", "amount", "unit")
+    if settings.unknown_pollutants == "skip":
+        _skip_unknown_pollutants(table)
     extra = table.file.extra_pollutants
-    columns = {} if "pollutant" in table and not settings.pollutants else _pollutant_columns(table, settings)
-    if not columns:
-        table.require("pollutant", "amount", "unit")
-        if settings.unknown_pollutants == "skip":
-            _skip_unknown_pollutants(table)
-        pollutants = table.convert("pollutant", lambda text: pollutant_name(text, extra), required=not optional)
-        units = table.texts("unit", required=not optional)
-        table.refuse(
-            (table.cells["amount"] != "") & (units.isna() | pollutants.isna()) & optional,
-            lambda _: "an amount lacks its pollutant or unit",
-            "Fill it in.",
-        )
-        return _masses(table, "amount", pollutants, units, required=not optional).dropna(
-            how="all", subset=["mass_kg", "notation"]
-        )
+    pollutants = table.convert("pollutant", lambda text: pollutant_name(text, extra), required=not optional)
+    units = table.texts("unit", required=not optional)
+    if optional:
+        incomplete = (table.cells["amount"] != "") & (units.isna() | pollutants.isna())
+        table.refuse(incomplete, lambda _: "an amount lacks its pollutant or unit", "Fill it in.")
+    return _in_kilograms(table, "amount", pollutants, units, required=not optional)
+
+
+def _masses_from_columns(table: Table, columns: dict[str, _MassColumn]) -> pd.DataFrame:
     table.expect_numbers(*columns)
-    each = []
+    by_column = []
     for heading, (pollutant, unit) in columns.items():
         if unit is None and "unit" not in table:
             remedy = 'Add fill = {unit = "t"}, with the true unit.'
             table.problems.add(table.file.name, f"the column '{heading}' has no unit", remedy)
         units = table.texts("unit") if unit is None else pd.Series(unit, table.lines)
-        each.append(_masses(table, heading, pd.Series(pollutant, table.lines), units, required=False))
-    masses = pd.concat(each).sort_index(kind="stable")
-    return masses[masses["mass_kg"].notna() | masses["notation"].notna()]
+        by_column.append(_in_kilograms(table, heading, pd.Series(pollutant, table.lines), units, required=False))
+    return pd.concat(by_column).sort_index(kind="stable")
 
 
 def _skip_unknown_pollutants(table: Table) -> None:
@@ -83,64 +106,80 @@ def _skip_unknown_pollutants(table: Table) -> None:
     table.keep(known)
 
 
-def _pollutant_columns(table: Table, settings: AmountSettings) -> dict[str, tuple[str, str | None]]:
-    """The pollutant, and the unit if the heading holds it, of each column of masses."""
-    extra = table.file.extra_pollutants
+def _pollutant_columns(table: Table, settings: AmountSettings) -> dict[str, _MassColumn]:
+    """The columns of masses by heading: those that the option `pollutants` names, or else those named for one."""
     if settings.pollutants:
+        extra = table.file.extra_pollutants
         named = {table.claim(theirs): pollutant_name(ours, extra) for ours, theirs in settings.pollutants.items()}
-        return {heading: (pollutant, _unit_in(heading, pollutant)) for heading, pollutant in named.items()}
-    columns: dict[str, tuple[str, str | None]] = {}
-    for heading in table.others:
-        if pollutant := find_pollutant(heading, extra):
-            columns[heading] = pollutant, None
-        for match in filter(None, (pattern.fullmatch(heading) for pattern in _HEADINGS)):
-            if (pollutant := find_pollutant(match[1], extra)) and (unit := _unit_in(heading, pollutant)):
-                columns[heading] = pollutant, unit
-        bracketed = _HEADINGS[0].fullmatch(heading)
-        if heading not in columns and bracketed and (pollutant := find_pollutant(bracketed[1], extra)):
-            remedy = "Correct it, or name the columns to read with `pollutants`, and their unit with `fill`."
-            message = f"in the heading '{heading}', '{bracketed[2]}' is no known unit of {pollutant}"
-            table.problems.add(table.file.name, message, remedy)
+        return {heading: _MassColumn(pollutant, _unit_in(heading, pollutant)) for heading, pollutant in named.items()}
+    columns = {heading: column for heading in table.others if (column := _recognised_column(table, heading))}
     if columns:
         table.file.journal.note(f"Read one column per pollutant: {some(columns, 20)}.")
     return columns
 
 
+def _recognised_column(table: Table, heading: str) -> _MassColumn | None:
+    """What a heading such as 'NOx' or 'NOx (kt)' stands for, or None. An unknown unit in brackets is a problem."""
+    extra = table.file.extra_pollutants
+    column = None
+    if pollutant := find_pollutant(heading, extra):
+        column = _MassColumn(pollutant, None)
+    for name, _ in _names_and_units(heading):
+        pollutant = find_pollutant(name, extra)
+        if pollutant and (unit := _unit_in(heading, pollutant)):
+            column = _MassColumn(pollutant, unit)
+    bracketed = _UNIT_IN_BRACKETS.fullmatch(heading)
+    if column is None and bracketed and (pollutant := find_pollutant(bracketed[1], extra)):
+        remedy = "Correct it, or name the columns to read with `pollutants`, and their unit with `fill`."
+        message = f"in the heading '{heading}', '{bracketed[2]}' is no known unit of {pollutant}"
+        table.problems.add(table.file.name, message, remedy)
+    return column
+
+
+def _names_and_units(heading: str) -> Iterator[tuple[str, str]]:
+    """Each way to cut a heading into what may be a pollutant's name and a unit."""
+    for pattern in (_UNIT_IN_BRACKETS, _COCO2_TONNES, _UNIT_AS_LAST_WORD):
+        if match := pattern.fullmatch(heading):
+            yield match[1], match[2]
+
+
 def _unit_in(heading: str, pollutant: str) -> str | None:
-    for match in filter(None, (pattern.fullmatch(heading) for pattern in _HEADINGS)):
+    """The unit of mass that a heading holds, if any."""
+    for _, unit in _names_and_units(heading):
         try:
-            kg_per_unit(match[2], pollutant)
+            kg_per_unit(unit, pollutant)
         except BadValue:
             continue
-        return match[2]
+        return unit
     return None
 
 
-def _masses(table: Table, column: str, pollutants: pd.Series, units: pd.Series, required: bool) -> pd.DataFrame:
+def _in_kilograms(table: Table, column: str, pollutants: pd.Series, units: pd.Series, required: bool) -> pd.DataFrame:
+    """One column of amounts as pollutant, mass_kg and notation. A cell with a notation key has NaN for its mass."""
     amounts = table.numbers(column, required, minimum=float("-inf"), blank_for=NOTATION_KEYS)
-    keys = table.cells[column].map(lambda cell: cell_text(cell).upper())
+    texts = table.cells[column].map(lambda cell: cell_text(cell).upper())
     pairs = pd.DataFrame({"unit": units, "pollutant": pollutants})
-    kg = {}
-    for line, unit, pollutant in pairs[amounts.notna()].dropna().drop_duplicates().itertuples():
-        with table.problems.collecting(table.file.name, int(line)):
-            kg[unit, pollutant] = kg_per_unit(unit, pollutant)
+    kg_per_pair = {}
+    for row_number, unit, pollutant in pairs[amounts.notna()].dropna().drop_duplicates().itertuples():
+        with table.problems.collecting(table.file.name, int(row_number)):
+            kg_per_pair[unit, pollutant] = kg_per_unit(unit, pollutant)
     # Adjustments to a national total are the one thing that countries report below zero.
-    adjustment = table.cells.get("sector", amounts).map(lambda cell: "ADJUST" in str(cell).upper())
+    is_adjustment = table.cells.get("sector", amounts).map(lambda cell: "ADJUST" in str(cell).upper())
     table.refuse(
-        (amounts < 0) & ~adjustment,
-        lambda line: f"in '{column}', {cell_text(table.cells[column][line])} is negative",
+        (amounts < 0) & ~is_adjustment,
+        lambda row: f"in '{column}', {cell_text(table.cells[column][row])} is negative",
         "Give a mass of zero or more.",
     )
-    return pd.DataFrame(
-        {
-            "pollutant": pollutants,
-            "mass_kg": amounts * [kg.get(pair, 0.0) for pair in pairs.itertuples(index=False, name=None)],
-            "notation": keys.where(keys.isin(NOTATION_KEYS), None),
-        }
-    )
+    factors = [kg_per_pair.get(pair, 0.0) for pair in pairs.itertuples(index=False, name=None)]
+    notation = texts.where(texts.isin(NOTATION_KEYS), None)
+    return pd.DataFrame({"pollutant": pollutants, "mass_kg": amounts * factors, "notation": notation})
 
 
 def without_repeats(table: Table, settings: AmountSettings, rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The rows, one for each value of the columns `keys`. Repeats are refused or added up, as `duplicates` says.
+
+    This also raises all the problems found in the table so far.
+    """
     if settings.duplicates == "refuse":
         table.refuse_repeats(rows[keys], 'Keep one, tell them apart with `category`, or set duplicates = "add".')
         table.check()

@@ -15,35 +15,44 @@ from emisbase.models.support.pollutants import pollutant_name
 
 _ROLES = ("proxy", "month", "week", "day", "hour", "vertical", "speciation")
 KEYS = ("sector", "category", "region", "pollutant")
+"""The columns that say which sources a row is for. A blank means any."""
 _LAYOUT = Layout(optional=[*KEYS, *_ROLES])
 
 
 def read_assignments(file: InputFile, settings: InputSettings) -> Rows:
+    """Rows of input.assignment: one for each proxy or profile that a row of the file names."""
     table = Table(file, settings, _LAYOUT)
-    for heading in table.others:
-        # Every column is optional, so a misspelt one would otherwise pass unnoticed.
-        if heading and squash(heading) not in REMARKS:
-            remedy = f"{did_you_mean(heading, _LAYOUT.names)} Name a column of remarks 'notes'."
-            table.problems.add(file.name, f"unknown column '{heading}'", remedy)
-    table.others = []
+    _refuse_unknown_columns(table)
     keys = read_keys(table)
-    table.convert("proxy", parse_proxy_rule, required=False)
+    table.convert("proxy", parse_proxy_rule, required=False)  # only to check the rules, which are stored as text
     rows = pd.concat(table.frame(**keys, role=role, profile=table.texts(role, required=False)) for role in _ROLES)
     return {"assignment": rows.dropna(subset="profile")}
 
 
+def _refuse_unknown_columns(table: Table) -> None:
+    """Every column is optional, so a misspelt one would otherwise pass unnoticed."""
+    for heading in table.others:
+        if heading and squash(heading) not in REMARKS:
+            remedy = f"{did_you_mean(heading, _LAYOUT.names)} Name a column of remarks 'notes'."
+            table.problems.add(table.file.name, f"unknown column '{heading}'", remedy)
+    table.others = []
+
+
 def read_keys(table: Table) -> dict[str, object]:
-    """The columns that say which sources a row is for."""
+    """The columns of input.assignment that say which sources a row is for, and the tier of a user's assignment.
+
+    A text under `sector` that is no sector's code is taken as a category. The load refuses it if no source has it.
+    """
     written = table.texts("sector", required=False)
     sectors = table.convert("sector", sector_tree().find, required=False)
-    # What is no sector code is a category; the load refuses it if no source has that category.
     categories = table.convert("category", str.lower, required=False)
-    unknown = written.notna() & sectors.isna()
-    table.refuse(unknown & categories.notna(), lambda line: f"unknown sector '{written[line]}'", "Correct it.")
+    no_sector = written.notna() & sectors.isna()
+    table.refuse(no_sector & categories.notna(), lambda row: f"unknown sector '{written[row]}'", "Correct it.")
+    extra = table.file.extra_pollutants
     return {
         "tier": USER_TIER,
         "sector": sectors,
-        "category": categories.where(~unknown, table.convert("sector", str.lower, required=False)),
+        "category": categories.where(~no_sector, table.convert("sector", str.lower, required=False)),
         "region": table.texts("region", required=False),
-        "pollutant": table.convert("pollutant", lambda text: pollutant_name(text, table.file.extra_pollutants), False),
+        "pollutant": table.convert("pollutant", lambda text: pollutant_name(text, extra), required=False),
     }

@@ -10,6 +10,7 @@ from emisbase.models.support.pollutants import pollutant_name
 
 
 def read_drivers(file: InputFile, settings: InputSettings) -> Rows:
+    """Rows of input.driver: an amount in any unit, by region, sector and year, and perhaps by pollutant."""
     table = Table(file, settings, Layout(["region", "sector", "year", "amount"], ["pollutant"], {"amount": ["value"]}))
     rows = table.frame(
         region=table.convert("region", str.upper),

@@ -1,4 +1,4 @@
-"""Kind `regions`."""
+"""Kind `regions`: the shapes that totals are reported for, each with a code."""
 
 from __future__ import annotations
 
@@ -25,13 +25,13 @@ _LAYOUT = Layout(
 
 
 def read_regions(file: InputFile, settings: InputSettings) -> Rows:
+    """Rows of input.region, one for each code, with polygons in longitude and latitude."""
     table = Table(file, settings, _LAYOUT)
     shapes = lonlat_shapes(table).map(polygons_of, na_action="ignore")
     codes = table.texts("code")
-    flat = shapes.notna() & shapely.is_empty(shapes.to_numpy())
-    table.refuse(
-        flat, lambda line: f"the region '{codes[line]}' has no area", "Give one, or set skip_empty_shapes = true."
-    )
+    no_area = shapes.notna() & shapely.is_empty(shapes.to_numpy())
+    remedy = "Give one, or set skip_empty_shapes = true."
+    table.refuse(no_area, lambda row: f"the region '{codes[row]}' has no area", remedy)
     regions = table.frame(
         code=codes,
         name=table.texts("name", required=False),
@@ -46,17 +46,19 @@ def read_regions(file: InputFile, settings: InputSettings) -> Rows:
 
 
 def _one_row_per_code(regions: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """Files often give each island a feature of its own."""
-    folded = regions["code"].str.upper()
-    joined = regions[~folded.duplicated()].copy()
-    for _, features in regions[folded.duplicated(keep=False)].groupby(folded):
-        first = features.index[0]
-        joined.at[first, "geom"] = polygons_of(shapely.union_all(features["geom"].to_numpy()))
+    """Join the features that share a code, in whichever case. Files often give each island a feature of its own."""
+    codes = regions["code"].str.upper()
+    joined = regions[~codes.duplicated()].copy()
+    for _, features in regions[codes.duplicated(keep=False)].groupby(codes):
+        first_row = features.index[0]
+        joined.at[first_row, "geom"] = polygons_of(shapely.union_all(features["geom"].to_numpy()))
         for column in ("parent", "country", "subdivision", "timezone"):
-            if len(stated := features[column].dropna().unique()) > 1:
-                message = f"features with the code '{features['code'][first]}' have the {column}s {', '.join(stated)}"
-                table.problems.add(table.file.name, message, "Give them codes of their own.", int(first))
-            joined.at[first, column] = next(iter(stated), None)
+            stated = features[column].dropna().unique()
+            if len(stated) > 1:
+                code = features["code"][first_row]
+                message = f"features with the code '{code}' have the {column}s {', '.join(stated)}"
+                table.problems.add(table.file.name, message, "Give them codes of their own.", int(first_row))
+            joined.at[first_row, column] = next(iter(stated), None)
     if len(joined) < len(regions):
         table.file.journal.note(f"Joined {len(regions)} features into {len(joined)} regions, by their codes.")
     return joined
@@ -70,6 +72,7 @@ def _country(text: str) -> str:
 
 
 def _subdivision(text: str) -> str:
+    """The ISO 3166-2 code that chooses a region's public holidays."""
     if not has_holidays(text.upper()):
         raise BadValue(f"no holidays are known for '{text}'", "Use an ISO 3166-2 code, such as ES-MD.")
     return text.upper()
@@ -77,10 +80,12 @@ def _subdivision(text: str) -> str:
 
 @cache
 def _zones() -> dict[str, str]:
+    """The IANA time zones, by their names in lower case."""
     return {name.casefold(): name for name in zoneinfo.available_timezones()}
 
 
 def timezone_name(text: str) -> str:
+    """A time zone's IANA spelling, such as 'Europe/Madrid' for 'europe/madrid'. An unknown zone is refused."""
     if text.casefold() not in _zones():
         raise BadValue(f"unknown time zone '{text}'", "Use an IANA name. " + did_you_mean(text, _zones().values()))
     return _zones()[text.casefold()]

@@ -17,12 +17,19 @@ from emisbase.etl.inventory.readers.amounts import (
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table
 
+_WEBDAB_COLUMNS = ("ISO2", "YEAR", "SECTOR", "POLLUTANT", "UNIT", "NUMBER/FLAG")
+
 
 def _webdab_columns(cells: Sequence[str]) -> list[str] | None:
-    """WebDab's header is a comment, and some of its files have none."""
-    if len(cells) >= 6 and re.fullmatch(r"[A-Za-z]{2,3}\d?", cells[0]) and re.fullmatch(r"\d{4}(\.0)?", cells[1]):
-        return ["ISO2", "YEAR", "SECTOR", "POLLUTANT", "UNIT", "NUMBER/FLAG"]
-    return None
+    """WebDab's headings, if these cells start with a country and a year as its rows do.
+
+    WebDab's header is a comment, and some of its files have none.
+    """
+    if len(cells) < len(_WEBDAB_COLUMNS):
+        return None
+    is_country = re.fullmatch(r"[A-Za-z]{2,3}\d?", cells[0])
+    is_year = re.fullmatch(r"\d{4}(\.0)?", cells[1])
+    return list(_WEBDAB_COLUMNS) if is_country and is_year else None
 
 
 _LAYOUT = Layout(
@@ -34,16 +41,18 @@ _LAYOUT = Layout(
 
 
 def read_totals(file: InputFile, settings: AmountSettings) -> Rows:
+    """Rows of input.total: kilograms or a notation key, by region, year, sector, category and pollutant."""
     table = Table(file, settings, _LAYOUT)
     masses = read_masses(table, settings)
-    totals = table.frame(
+    sources = table.frame(
         region=table.codes("region"),
         year=read_years(table),
         sector=read_sectors(table),
         category=table.codes("category", required=False),
-    ).join(masses, how="inner")
+    )
+    totals = sources.join(masses, how="inner")
     totals = without_repeats(table, settings, totals, ["region", "year", "sector", "category", "pollutant"])
-    if keys := totals["notation"].value_counts().to_dict():
-        counts = ", ".join(f"{count} {key}" for key, count in keys.items())
+    if count_by_key := totals["notation"].value_counts().to_dict():
+        counts = ", ".join(f"{count} {key}" for key, count in count_by_key.items())
         file.journal.note(f"Notation keys stand for no mass: {counts}.")
     return {"total": totals}
