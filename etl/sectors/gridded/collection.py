@@ -1,4 +1,4 @@
-"""What the readers of gridded files fill: fields on one lattice, and point sources."""
+"""What the readers of gridded files fill: fields on one source grid, and point sources."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.reference.tables import sector_tree
 from emisbase.etl.sectors.gridded.settings import GriddedSettings
 from emisbase.models.spatial.source_grid import SourceGrid
+from emisbase.models.support.arrays import Bools
 from emisbase.models.support.errors import BadValue, some
 from emisbase.models.support.pollutants import mass_in_words, pollutant_name
 
@@ -30,74 +31,91 @@ def field_rows(fields: list[SourceField]) -> pd.DataFrame:
 
 
 class Collection:
-    def __init__(self, file: InputFile, settings: GriddedSettings) -> None:
-        self.file, self.settings = file, settings
-        self.year: int | None = None
-        self.step_length = "year"
-        self.points: list[pd.DataFrame] = []
-        self.countries: set[str] = set()
-        self._lattice: SourceGrid | None = None
-        self._fields: list[SourceField] = []
-        self._beyond_kg: dict[tuple[Any, ...], float] = defaultdict(float)
-        self._negative_kg: dict[Any, float] = defaultdict(float)
-        self._sectors = settings.sectors and {sector_tree().code(text) for text in settings.sectors}
-        self._pollutants = settings.pollutants and {
-            pollutant_name(text, file.extra_pollutants) for text in settings.pollutants
-        }
+    """Gathers the emissions of one gridded input, and applies its options `year`, `sectors`, `pollutants` and `window`.
 
-    def set_lattice(self, lattice: SourceGrid) -> None:
-        if self._lattice and (self._lattice.box, self._lattice.shape) != (lattice.box, lattice.shape):
+    A reader calls `set_source_grid`, then `add` for each field that the collection `takes`. `finish` gives the rows.
+    """
+
+    def __init__(self, file: InputFile, settings: GriddedSettings) -> None:
+        self.file = file
+        self.settings = settings
+        self.year: int | None = None  # the year that is read from the file
+        self.step_length = "year"  # or month, or day
+        self.points: list[pd.DataFrame] = []  # point sources, as rows of input.facility
+        self.countries: set[str] = set()  # the codes of the countries and seas that the file names
+        self._source_grid: SourceGrid | None = None
+        self._in_window: Bools | None = None  # for each cell; None if there is no window
+        self._fields: list[SourceField] = []
+        self._beyond_kg: dict[tuple[str | None, str | None], float] = defaultdict(float)  # by sector and pollutant
+        self._negative_kg: dict[str | None, float] = defaultdict(float)  # by pollutant
+        # The sectors and pollutants to read. An empty set means all.
+        self._sectors = {sector_tree().code(text) for text in settings.sectors or ()}
+        self._pollutants = {pollutant_name(text, file.extra_pollutants) for text in settings.pollutants or ()}
+
+    def set_source_grid(self, grid: SourceGrid) -> None:
+        """Say which cells the fields lie on. All the files of a zip must agree."""
+        if self._source_grid and (self._source_grid.box, self._source_grid.shape) != (grid.box, grid.shape):
             raise BadValue("the files in the zip are on different grids", "Unpack it, and name them one by one.")
-        self._lattice = lattice
-        self._in_window = self.settings.window and lattice.touching(self.settings.window).ravel()
+        self._source_grid = grid
+        if self.settings.window:
+            self._in_window = grid.touching(self.settings.window).ravel()
 
     def choose_year(self, years: Years[int]) -> int:
-        """The stated year, else the inventory's, else the only one."""
+        """Which of the file's years to read: the stated year, else the inventory's, else the only one."""
         wanted = self.settings.year or self.settings.inventory_year
-        if wanted not in years and (len(years) > 1 or self.settings.year):
-            raise BadValue(
-                f"it holds no data for {wanted}, but for {some(sorted(years), 30)}", "Choose one with `year`."
-            )
-        self.year = wanted if wanted in years else next(iter(years))
-        if self.year != self.settings.inventory_year and not self.settings.year:
+        if wanted in years:
+            self.year = wanted
+        elif len(years) > 1 or self.settings.year:
+            message = f"it holds no data for {wanted}, but for {some(sorted(years), 30)}"
+            raise BadValue(message, "Choose one with `year`.")
+        else:
+            self.year = next(iter(years))
             self.file.journal.warn(f"It describes {self.year}, not {wanted}. To accept that, add year = {self.year}.")
         return self.year
 
     def takes(self, sector: str, pollutant: str) -> bool:
+        """Whether the options `sectors` and `pollutants` let these emissions in. A sector includes those below it."""
         in_sectors = not self._sectors or bool(self._sectors & set(sector_tree().lineage(sector)))
         return in_sectors and (not self._pollutants or pollutant in self._pollutants)
 
     def add(self, field: SourceField) -> None:
-        """Only natural sources may be negative."""
-        kept = field.amounts != 0
-        if sector_tree().lineage(field.sector or "")[-1] != _NATURAL:
+        """Keep a field's cells that emit and lie in the window. Only natural sources may be negative."""
+        if sector_tree().lineage(field.sector or "")[-1] == _NATURAL:
+            kept = field.amounts != 0
+        else:
             kept = field.amounts > 0
             self._negative_kg[field.pollutant] += field.amounts[~kept].sum()
         if self._in_window is not None:
-            self._beyond_kg[field.sector, field.pollutant] += field.amounts[kept & ~self._in_window[field.cells]].sum()
-            kept &= self._in_window[field.cells]
+            inside = self._in_window[field.cells]
+            self._beyond_kg[field.sector, field.pollutant] += field.amounts[kept & ~inside].sum()
+            kept &= inside
         if kept.any():
             self._fields.append(field._replace(cells=field.cells[kept].astype(np.int32), amounts=field.amounts[kept]))
 
     def finish(self) -> Rows:
+        """The rows to store. The journal is told what was left out."""
+        self._report_left_out()
+        tables = {"facility": pd.concat(self.points)} if self.points else {}
+        if self._source_grid is None:
+            return tables
+        window = self.settings.window and list(map(float, self.settings.window))
+        described = {"year": self.year, "step_length": self.step_length, "window": window}
+        beyond = [(sector, pollutant, kg) for (sector, pollutant), kg in self._beyond_kg.items() if kg]
+        return tables | {
+            "lattice": lattice_rows(self._source_grid, countries=sorted(self.countries) or None, **described),
+            "field": field_rows(self._fields),
+            "beyond_window": pd.DataFrame(beyond, columns=["sector", "pollutant", "mass_kg"]),
+        }
+
+    def _report_left_out(self) -> None:
         journal = self.file.journal
+        any_beyond = any(self._beyond_kg.values())
         for pollutant, kg in self._negative_kg.items():
             if kg:
                 journal.warn(f"Negative cells, with {mass_in_words(-kg)} of {pollutant} in all, are taken as zero.")
         if not self._fields and not self.points:
-            journal.warn("It holds no emissions" + (" in the window." if any(self._beyond_kg.values()) else "."))
+            journal.warn("It holds no emissions in the window." if any_beyond else "It holds no emissions.")
         if self._sectors or self._pollutants:
             journal.note("Only the stated sectors and pollutants are read.")
-        beyond = [(*key, kg) for key, kg in self._beyond_kg.items() if kg]
-        if beyond:
+        if any_beyond:
             journal.note(f"Loaded the window {self.settings.window}; report.set_aside has the mass beyond it.")
-        tables = {"facility": pd.concat(self.points)} if self.points else {}
-        if self._lattice is None:
-            return tables
-        window = self.settings.window and list(map(float, self.settings.window))
-        described = {"year": self.year, "step_length": self.step_length, "window": window}
-        return tables | {
-            "lattice": lattice_rows(self._lattice, countries=sorted(self.countries) or None, **described),
-            "field": field_rows(self._fields),
-            "beyond_window": pd.DataFrame(beyond, columns=["sector", "pollutant", "mass_kg"]),
-        }

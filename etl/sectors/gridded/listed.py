@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,14 @@ from emisbase.etl.reference.tables import sector_tree
 from emisbase.etl.sectors.gridded.collection import Collection
 from emisbase.etl.sectors.gridded.units import Unit, read_unit
 from emisbase.models.spatial.source_grid import SourceGrid, edges_of
-from emisbase.models.support.arrays import Floats, Ints
+from emisbase.models.support.arrays import Bools, Floats, Ints
 from emisbase.models.support.countries import find_country
 from emisbase.models.support.errors import BadValue, InputError, Problem, some
 from emisbase.models.support.fills import without_fills
 from emisbase.models.support.pollutants import find_pollutant
 from emisbase.models.temporal.clock import hours_in_year
 
+# The cells of the published inventories, which their text files do not state.
 CAMS_REG = SourceGrid(np.linspace(-30, 60, 901), np.linspace(30, 72, 841))
 TNO_MACC = SourceGrid(np.linspace(-30, 60, 721), np.linspace(30, 72, 673))
 EMEP = SourceGrid(np.linspace(-30, 90, 1201), np.linspace(30, 82, 521))
@@ -29,50 +30,58 @@ EMEP = SourceGrid(np.linspace(-30, 90, 1201), np.linspace(30, 82, 521))
 _TNO_SECTORS = {"34": "B", "71": "F1", "72": "F2", "73": "F3", "74": "F1", "75": "F4"}
 # EMEP's seas, whose codes must not be taken for countries.
 _SEAS = ("ATL", "BAS", "BLS", "MED", "NOS", "CAS", "ARO", "ENC", "IRC", "GRS", "NWS", "BAR", "KAR", "PSG")
+_CO2_CATEGORIES = {"co2_ff": "fossil", "co2_bf": "biofuel"}
+# How far a row's position may be from its cell's centre, in cells.
+_CENTRE_TOLERANCE = 0.05
+
+
+class _SourceKey(NamedTuple):
+    """What some point sources have in common, as columns of input.facility."""
+
+    region: str
+    sector: str
+    category: str | None
+    pollutant: str
 
 
 def pollutant_and_category(name: str, extra: tuple[str, ...]) -> tuple[str | None, str | None]:
-    if name.lower() in ("co2_ff", "co2_bf"):
-        return "CO2", "fossil" if name.lower().endswith("ff") else "biofuel"
+    """The pollutant that a name stands for, or None. Only CO2 has a category, as in ('CO2', 'fossil') for CO2_ff."""
+    if name.lower() in _CO2_CATEGORIES:
+        return "CO2", _CO2_CATEGORIES[name.lower()]
     return find_pollutant(name, extra), None
 
 
 def annual_kg(collection: Collection, name: str, values: Floats, unit: Unit) -> Floats:
-    """A column of one pollutant. One that is not known is left as it is, for `add_rows` to refuse."""
-    settings, pollutant = collection.settings, pollutant_and_category(name, collection.file.extra_pollutants)[0]
+    """The column of the pollutant `name` in kg a year. An unknown one is left as it is, for `add_rows` to refuse."""
+    settings = collection.settings
+    pollutant, _ = pollutant_and_category(name, collection.file.extra_pollutants)
     if pollutant is None:
         return values
     if unit.m2:
         raise BadValue(f"'{name}' is a flux, but its rows are sources", 'State their mass, as in unit = "kg/year".')
-    kg = unit.kg(pollutant, settings.nox_as if pollutant == "NOx" else None)
-    kg *= 12 if unit.per == "month" else 1
-    kg *= 3600 * hours_in_year(settings.inventory_year) / unit.per if isinstance(unit.per, int) else 1
+    factor = unit.kg(pollutant, settings.nox_as if pollutant == "NOx" else None)
+    if unit.per == "month":
+        factor *= 12
+    elif isinstance(unit.per, int):
+        factor *= 3600 * hours_in_year(settings.inventory_year) / unit.per
     values = without_fills(name, values, settings.nodata)
-    return values if kg == 1 else values * kg
+    return values if factor == 1 else values * factor
 
 
 def add_by_source(collection: Collection, data: xr.Dataset) -> None:
-    def looked_up(index: str, codes: str) -> pd.Categorical:
-        texts = [
-            (code.decode() if isinstance(code, bytes) else str(code)).strip(" \0") for code in data[codes].to_numpy()
-        ]
-        numbers = data[index].to_numpy()
-        if not 1 <= numbers.min() <= numbers.max() <= len(texts):
-            raise BadValue(f"{index} runs from {numbers.min()} to {numbers.max()}", f"It must count {codes} from 1.")
-        distinct, position = np.unique(texts, return_inverse=True)
-        return pd.Categorical.from_codes(position[numbers.astype(int) - 1], distinct)
-
+    """Add CAMS-REG's NetCDF, whose variables have one value per source."""
     try:
         rows = pd.DataFrame(
             {
                 "lon": data["longitude_source"].to_numpy().astype(float),
                 "lat": data["latitude_source"].to_numpy().astype(float),
-                "country": looked_up("country_index", "country_id"),
-                "sector": looked_up("emission_category_index", "emis_cat_code"),
-                "type": looked_up("source_type_index", "source_type_code"),
+                "country": _looked_up(data, "country_index", "country_id"),
+                "sector": _looked_up(data, "emission_category_index", "emis_cat_code"),
+                "type": _looked_up(data, "source_type_index", "source_type_code"),
             }
         )
-        lattice = SourceGrid(*(edges_of(data[name].to_numpy().astype(float)) for name in ("longitude", "latitude")))
+        lon_edges = edges_of(data["longitude"].to_numpy().astype(float))
+        lat_edges = edges_of(data["latitude"].to_numpy().astype(float))
     except KeyError as error:
         raise BadValue(f"it lacks a variable of CAMS-REG's layout ({error})", "Give the file as published.") from None
     masses = {}
@@ -80,76 +89,133 @@ def add_by_source(collection: Collection, data: xr.Dataset) -> None:
         if item.dims == data["longitude_source"].dims and not str(name).endswith(("_source", "_index")):
             unit = read_unit(collection.settings.unit or item.attrs.get("units", ""), str(name))
             masses[str(name)] = annual_kg(collection, str(name), np.nan_to_num(item.to_numpy().astype(float)), unit)
-    add_rows(collection, rows.set_axis(rows.index + 1), masses, [lattice])
+    add_rows(collection, rows.set_axis(rows.index + 1), masses, [SourceGrid(lon_edges, lat_edges)])
+
+
+def _looked_up(data: xr.Dataset, index: str, codes: str) -> pd.Categorical:
+    """Each source's code. The variable `index` gives its place in the variable `codes`, counted from 1."""
+    texts = [(code.decode() if isinstance(code, bytes) else str(code)).strip(" \0") for code in data[codes].to_numpy()]
+    numbers = data[index].to_numpy()
+    if not 1 <= numbers.min() <= numbers.max() <= len(texts):
+        raise BadValue(f"{index} runs from {numbers.min()} to {numbers.max()}", f"It must count {codes} from 1.")
+    distinct, position = np.unique(texts, return_inverse=True)
+    return pd.Categorical.from_codes(position[numbers.astype(int) - 1], distinct)
 
 
 def add_rows(
-    collection: Collection, rows: pd.DataFrame, masses: Mapping[str, Floats], lattices: list[SourceGrid]
+    collection: Collection, rows: pd.DataFrame, masses: Mapping[str, Floats], source_grids: list[SourceGrid]
 ) -> None:
-    """`rows` are indexed by line, with lon, lat, and categorical country, sector and type. `masses` are kg a year."""
-    file, settings = collection.file, collection.settings
-    named = {name: pollutant_and_category(name, file.extra_pollutants) for name in masses if name not in settings.skip}
-    if unknown := [name for name, (pollutant, _) in named.items() if pollutant is None]:
-        raise BadValue(
-            f"the pollutants {some(unknown)} are not known", "List them in `skip`, or in `extra_pollutants`."
-        )
-    if kinds := {str(kind).upper() for kind in rows["type"].unique()} - {"A", "P"}:
-        raise BadValue(f"the source type '{some(kinds)}' is not known", "It must be A for area or P for point.")
-    is_point = rows["type"].map(lambda kind: kind.upper() == "P").to_numpy(bool)
+    """Add listed sources: area sources as a field per country, sector and pollutant, and point sources as facilities.
+
+    `rows` are indexed by row number, and have lon, lat, and the categorical columns country, sector and type.
+    `masses` has each row's kg a year, by the file's name for the pollutant.
+    `source_grids` are the grids that the area sources may lie on, in the order to try them.
+    """
+    pollutants = _known_pollutants(collection, masses)
+    is_point = _is_point(rows)
     cell = np.zeros(len(rows), np.int64)
-    cell[~is_point] = _cells(collection, rows[~is_point], lattices)
-    for (written_country, written_sector), members in rows.groupby(
-        ["country", "sector"], observed=True
-    ).indices.items():
+    cell[~is_point] = _cells(collection, rows[~is_point], source_grids)
+    groups = rows.groupby(["country", "sector"], observed=True).indices
+    for (written_country, written_sector), members in groups.items():
         sector = _TNO_SECTORS.get(str(written_sector)) or sector_tree().code(str(written_sector))
-        code = str(written_country).strip().upper()
-        if not (code.isascii() and code.isalnum()):
-            raise BadValue(f"'{code}' is no code of a country or a sea", "Correct it.")
-        country = code if code in _SEAS else find_country(code) or code
+        country = _country_or_sea(str(written_country))
         collection.countries.add(country)
-        area, points = members[~is_point[members]], members[is_point[members]]
-        cells, position = np.unique(cell[area], return_inverse=True)
-        for name, (pollutant, category) in named.items():
-            if collection.takes(sector, pollutant or ""):
-                kg = np.bincount(position, masses[name][area], len(cells)).astype(np.float64)
+        area_rows = members[~is_point[members]]
+        point_rows = members[is_point[members]]
+        cells, cell_of_row = np.unique(cell[area_rows], return_inverse=True)
+        for name, (pollutant, category) in pollutants.items():
+            if collection.takes(sector, pollutant):
+                kg = np.bincount(cell_of_row, masses[name][area_rows], len(cells)).astype(np.float64)
                 collection.add(SourceField(sector, category, pollutant, country, None, None, None, cells, kg))
-                if masses[name][points].min(initial=0) < 0:
-                    file.journal.warn(f"Negative point sources of {pollutant} are taken as zero.")
-                if len(emitting := points[masses[name][points] > 0]):
-                    codes = {"region": country, "sector": sector, "category": category, "pollutant": pollutant}
-                    collection.points.append(_points(rows.iloc[emitting], masses[name][emitting], codes))
+                key = _SourceKey(country, sector, category, pollutant)
+                _add_points(collection, rows, masses[name], point_rows, key)
 
 
-def _points(rows: pd.DataFrame, kg: Floats, codes: dict[str, Any]) -> pd.DataFrame:
-    names = [f"{codes['region']} {lon:.4f} {lat:.4f}" for lon, lat in zip(rows["lon"], rows["lat"], strict=True)]
-    placed = {"line": rows.index, "facility": names, "geom": shapely.points(rows["lon"], rows["lat"]), "snap_km": 0.0}
-    return pd.DataFrame(placed | codes | {"mass_kg": kg, "profiles": [{}] * len(rows)})
+def _known_pollutants(collection: Collection, names: Iterable[str]) -> dict[str, tuple[str, str | None]]:
+    """The pollutant and category for each of the file's names that is not skipped. Unknown names are refused."""
+    known = {}
+    unknown = []
+    for name in names:
+        if name in collection.settings.skip:
+            continue
+        pollutant, category = pollutant_and_category(name, collection.file.extra_pollutants)
+        if pollutant is None:
+            unknown.append(name)
+        else:
+            known[name] = pollutant, category
+    if unknown:
+        remedy = "List them in `skip`, or in `extra_pollutants`."
+        raise BadValue(f"the pollutants {some(unknown)} are not known", remedy)
+    return known
 
 
-def _cells(collection: Collection, rows: pd.DataFrame, lattices: list[SourceGrid]) -> Ints:
-    """On the first lattice of which all rows are centres."""
-    if size := collection.settings.cell_deg:
-        lattices = [
-            SourceGrid(
-                *(
-                    np.linspace(-half, half, round(2 * half / step) + 1)
-                    for half, step in zip((180, 90), size, strict=True)
-                )
-            )
-        ]
-    misfits = []
-    for lattice in lattices:
-        col, row = (
-            (rows[name].to_numpy() - edges[0]) / (edges[1] - edges[0])
-            for name, edges in (("lon", lattice.lon), ("lat", lattice.lat))
-        )
-        fits = (abs(col % 1 - 0.5) < 0.05) & (abs(row % 1 - 0.5) < 0.05) & (col > 0) & (row > 0)
-        fits &= (col < lattice.shape[1]) & (row < lattice.shape[0])
+def _is_point(rows: pd.DataFrame) -> Bools:
+    if unknown := {str(kind).upper() for kind in rows["type"].unique()} - {"A", "P"}:
+        raise BadValue(f"the source type '{some(unknown)}' is not known", "It must be A for area or P for point.")
+    return rows["type"].map(lambda kind: kind.upper() == "P").to_numpy(bool)
+
+
+def _country_or_sea(written: str) -> str:
+    """Our code for a country. The code of a sea, or one that is not known, stays as it is, in capitals."""
+    code = written.strip().upper()
+    if not (code.isascii() and code.isalnum()):
+        raise BadValue(f"'{code}' is no code of a country or a sea", "Correct it.")
+    if code in _SEAS:
+        return code
+    return find_country(code) or code
+
+
+def _add_points(collection: Collection, rows: pd.DataFrame, kg: Floats, point_rows: Ints, key: _SourceKey) -> None:
+    """Add the emitting rows among `point_rows` as facilities, which are named for their country and position."""
+    if kg[point_rows].min(initial=0) < 0:
+        collection.file.journal.warn(f"Negative point sources of {key.pollutant} are taken as zero.")
+    emitting = point_rows[kg[point_rows] > 0]
+    if not len(emitting):
+        return
+    points = rows.iloc[emitting]
+    names = [f"{key.region} {lon:.4f} {lat:.4f}" for lon, lat in zip(points["lon"], points["lat"], strict=True)]
+    facilities = {
+        "line": points.index,
+        "facility": names,
+        "geom": shapely.points(points["lon"], points["lat"]),
+        "snap_km": 0.0,
+        **key._asdict(),
+        "mass_kg": kg[emitting],
+        "profiles": [{}] * len(points),
+    }
+    collection.points.append(pd.DataFrame(facilities))
+
+
+def _cells(collection: Collection, rows: pd.DataFrame, source_grids: list[SourceGrid]) -> Ints:
+    """Each row's cell, on the first source grid on which all the rows lie at centres. The collection gets that grid.
+
+    The option `cell_deg` puts a global grid of such cells in the place of `source_grids`.
+    """
+    if collection.settings.cell_deg:
+        source_grids = [_global_grid(*collection.settings.cell_deg)]
+    misfits_by_grid = []
+    for grid in source_grids:
+        row_count, col_count = grid.shape
+        col = (rows["lon"].to_numpy() - grid.lon[0]) / (grid.lon[1] - grid.lon[0])
+        row = (rows["lat"].to_numpy() - grid.lat[0]) / (grid.lat[1] - grid.lat[0])
+        fits = _at_centre(col, col_count) & _at_centre(row, row_count)
         if fits.all():
-            collection.set_lattice(lattice)
-            return row.astype(np.int64) * lattice.shape[1] + col.astype(np.int64)
-        misfits.append(rows[~fits])
-    odd = min(misfits, key=len)
-    message = f"longitude {odd['lon'].iloc[0]:g}, latitude {odd['lat'].iloc[0]:g} is no centre of the inventory's cells"
+            collection.set_source_grid(grid)
+            return row.astype(np.int64) * col_count + col.astype(np.int64)
+        misfits_by_grid.append(rows[~fits])
+    misfits = min(misfits_by_grid, key=len)
+    lon, lat = misfits["lon"].iloc[0], misfits["lat"].iloc[0]
+    message = f"longitude {lon:g}, latitude {lat:g} is no centre of the inventory's cells"
     remedy = "Check that the two are not swapped, or state other cells, as in cell_deg = [0.1, 0.05]."
-    raise InputError(Problem(collection.file.name, message, remedy, int(odd.index[0])))
+    raise InputError(Problem(collection.file.name, message, remedy, int(misfits.index[0])))
+
+
+def _at_centre(offset: Floats, count: int) -> Bools:
+    """Which positions, measured in cells from a grid's first edge, lie at the centre of one of its `count` cells."""
+    return (abs(offset % 1 - 0.5) < _CENTRE_TOLERANCE) & (offset > 0) & (offset < count)
+
+
+def _global_grid(width_deg: float, height_deg: float) -> SourceGrid:
+    lon_edges = np.linspace(-180, 180, round(360 / width_deg) + 1)
+    lat_edges = np.linspace(-90, 90, round(180 / height_deg) + 1)
+    return SourceGrid(lon_edges, lat_edges)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,152 +13,224 @@ import xarray as xr
 from emisbase.db.queries.source_grids import SourceField
 from emisbase.etl.files.netcdf import coordinate, decoded_times
 from emisbase.etl.sectors.gridded.collection import Collection
-from emisbase.etl.sectors.gridded.names import Meaning, meanings
+from emisbase.etl.sectors.gridded.names import AVIATION_VARIABLE, Meaning, meanings
 from emisbase.etl.sectors.gridded.units import Unit, read_unit
 from emisbase.models.spatial.source_grid import SourceGrid, edges_of
-from emisbase.models.support.arrays import Floats
+from emisbase.models.support.arrays import Floats, Hours
 from emisbase.models.support.errors import BadValue
 from emisbase.models.support.fills import without_fills
 from emisbase.models.temporal.weather import days_of, month_index, moved_by_years
 
-# CAMS-GLOB-AIR's levels, of which the first two are landing and take-off.
-_LEVEL_DEPTH_M, _LTO_LEVELS = 610.0, 2
-_DAILY_CYCLES = ("tstep", "hour", "hours", "time_of_day")
+# CAMS-GLOB-AIR's levels, of which the first two are landing and take-off (sector H) and the others cruise (O).
+_LEVEL_DEPTH_M = 610.0
+_LANDING_LEVELS = 2
+_TIME_DIMENSIONS = ("time", "month", "valid_time")
+# A dimension with one of these names or sizes is a daily cycle, if the unit is per second, hour or day.
+_DAILY_CYCLE_NAMES = ("tstep", "hour", "hours", "time_of_day")
+_DAILY_CYCLE_SIZES = (8, 24)
+_LARGEST_LATITUDE = 90.01
+_EDGE_DECIMALS = 9
 
 
 class _Step(NamedTuple):
-    """`number` counts the months or days of the inventory's year from 1, and `days` is the step's length in it."""
+    """A year, month or day of the inventory's year."""
 
-    record: int
-    number: int | None
-    days: int
+    record: int  # the index along the file's time dimension that gives its values
+    number: int | None  # which month or day of the year it is, from 1; None for the whole year
+    days: int  # its length in the inventory's year
+
+
+class _Band(NamedTuple):
+    """The heights of one level of a variable. A variable without levels has one band with no heights."""
+
+    bottom_m: float | None = None
+    top_m: float | None = None
+
+
+class _MapAxes(NamedTuple):
+    """How a file's maps lie on the source grid."""
+
+    grid: SourceGrid
+    dimensions: tuple[Hashable, Hashable]  # of latitude and of longitude
+    directions: tuple[slice, slice]  # the slices that make each of the two rise
 
 
 def add_maps(collection: Collection, data: xr.Dataset) -> None:
-    lon, lat = coordinate(data, "longitude"), coordinate(data, "latitude")
+    """Add a field for each step and level of each variable of emissions in the file."""
+    axes = _map_axes(collection, data)
+    collection.set_source_grid(axes.grid)
+    on_grid = [str(name) for name, item in data.data_vars.items() if set(axes.dimensions) <= set(item.dims)]
+    for name, meaning in meanings(collection.file, collection.settings, data, on_grid).items():
+        # Aviation's sector depends on the level, so whether it is wanted is settled level by level.
+        if collection.takes(meaning.sector, meaning.pollutant) or name == AVIATION_VARIABLE:
+            _add_variable(collection, data[name], meaning, axes)
+
+
+def _map_axes(collection: Collection, data: xr.Dataset) -> _MapAxes:
+    lon = coordinate(data, "longitude")
+    lat = coordinate(data, "latitude")
     if lon.ndim != 1 or lat.ndim != 1 or lon.dims == lat.dims:
         raise BadValue("it is not on a longitude-latitude grid", "Remap it to one, as with cdo remapcon.")
-    orders = {axis.dims[0]: slice(None, None, -1 if axis[0] > axis[-1] else 1) for axis in (lat, lon)}
-    lattice = _lattice(
-        collection, *(axis.isel({axis.dims[0]: orders[axis.dims[0]]}).to_numpy().astype(float) for axis in (lon, lat))
-    )
-    collection.set_lattice(lattice)
-    names = [str(name) for name, item in data.data_vars.items() if set(orders) <= set(item.dims)]
-    for name, meaning in meanings(collection.file, collection.settings, data, names).items():
-        if collection.takes(meaning.sector, meaning.pollutant) or name == "avi":
-            _add_variable(collection, data[name], meaning, lattice, orders)
+    northward = _rising(lat)
+    eastward = _rising(lon)
+    grid = _source_grid(collection, lon[eastward].to_numpy().astype(float), lat[northward].to_numpy().astype(float))
+    return _MapAxes(grid, (lat.dims[0], lon.dims[0]), (northward, eastward))
 
 
-def _lattice(collection: Collection, lon: Floats, lat: Floats) -> SourceGrid:
-    if abs(lat).max() > 90.01:
+def _rising(axis: xr.DataArray) -> slice:
+    return slice(None, None, -1 if axis[0] > axis[-1] else 1)
+
+
+def _source_grid(collection: Collection, lon: Floats, lat: Floats) -> SourceGrid:
+    """The cells around rising coordinates, which are their centres in all files but CAMS-GLOB-SHIP's."""
+    if abs(lat).max() > _LARGEST_LATITUDE:
         raise BadValue(f"its latitudes reach {abs(lat).max():g}", "Check that the coordinates are not swapped.")
-    lon_edges, lat_edges = edges_of(np.unwrap(lon, period=360)), edges_of(lat)
+    lon_edges = edges_of(np.unwrap(lon, period=360))
+    lat_edges = edges_of(lat)
     if "CAMS-GLOB-SHIP" in collection.file.path.name and np.allclose([lon[0], lat[-1]], [-180, 90]):
         collection.file.journal.note("Its coordinates are taken as the cells' north-west corners.")
-        lon_edges, lat_edges = (
-            lon_edges + (lon_edges[1] - lon_edges[0]) / 2,
-            lat_edges - (lat_edges[1] - lat_edges[0]) / 2,
-        )
-    return SourceGrid(np.round(lon_edges, 9), np.clip(np.round(lat_edges, 9), -90, 90))
+        lon_edges = lon_edges + (lon_edges[1] - lon_edges[0]) / 2
+        lat_edges = lat_edges - (lat_edges[1] - lat_edges[0]) / 2
+    return SourceGrid(np.round(lon_edges, _EDGE_DECIMALS), np.clip(np.round(lat_edges, _EDGE_DECIMALS), -90, 90))
 
 
-def _add_variable(
-    collection: Collection, item: xr.DataArray, meaning: Meaning, lattice: SourceGrid, orders: dict[Any, slice]
-) -> None:
-    unit, others = read_unit(meaning.unit, str(item.name)), [dim for dim in item.dims if dim not in orders]
-    time = next((dim for dim in others if str(dim).lower() in ("time", "month", "valid_time")), None)
-    level = next((dim for dim in others if str(dim).lower().startswith(("lev", "alt"))), None)
-    rest = [dim for dim in others if dim not in (time, level)]
-    for dim in rest:
-        if item.sizes[dim] > 1 and not (
-            isinstance(unit.per, int) and (str(dim).lower() in _DAILY_CYCLES or item.sizes[dim] in (8, 24))
-        ):
-            raise BadValue(
-                f"'{item.name}' has the dimension '{dim}', whose meaning is not known", "Sum or select it first."
-            )
-        if item.sizes[dim] > 1:
-            collection.file.journal.note(f"The daily cycle in '{dim}' is averaged; the hour profile applies instead.")
-    heights = _heights(item, level)
+def _add_variable(collection: Collection, item: xr.DataArray, meaning: Meaning, axes: _MapAxes) -> None:
+    """Add one variable's maps, in kg per cell and step. Only one map is in memory at a time."""
+    settings = collection.settings
+    unit = read_unit(meaning.unit, str(item.name))
+    dimensions = [dim for dim in item.dims if dim not in axes.dimensions]
+    time = next((dim for dim in dimensions if str(dim).lower() in _TIME_DIMENSIONS), None)
+    level = next((dim for dim in dimensions if str(dim).lower().startswith(("lev", "alt"))), None)
+    averaged = [dim for dim in dimensions if dim not in (time, level)]
+    _check_daily_cycles(collection, item, averaged, unit)
+    bands = _bands(item, level)
     for step in _steps(collection, item, time):
-        for number, band in enumerate(heights):
-            sector = (
-                "O"
-                if meaning.category == "aviation" and number >= _LTO_LEVELS and meaning.sector == "H"
-                else meaning.sector
-            )
-            if collection.takes(sector, meaning.pollutant):
-                part = item.isel(
-                    {dim: index for dim, index in ((time, step.record), (level, number)) if dim is not None}
-                )
-                part = part.mean(rest, dtype=float) if rest else part
-                values = part.transpose(*orders).to_numpy()[tuple(orders.values())].ravel()
-                cells = np.flatnonzero((values != 0) & ~np.isnan(values))
-                kg = without_fills(str(item.name), values[cells].astype(float), collection.settings.nodata)
-                kg *= unit.kg(meaning.pollutant, meaning.basis) * _times(unit, step, collection.settings.inventory_year)
-                kg *= lattice.area_m2(cells) / unit.m2 if unit.m2 else 1
-                collection.add(
-                    SourceField(sector, meaning.category, meaning.pollutant, None, step.number, *band, cells, kg)
-                )
+        for level_number, band in enumerate(bands):
+            sector = _sector_at_level(meaning, level_number)
+            if not collection.takes(sector, meaning.pollutant):
+                continue
+            indices = {time: step.record, level: level_number}
+            one_map = item.isel({dim: index for dim, index in indices.items() if dim is not None})
+            if averaged:
+                one_map = one_map.mean(averaged, dtype=float)
+            values = one_map.transpose(*axes.dimensions).to_numpy()[axes.directions].ravel()
+            cells = np.flatnonzero((values != 0) & ~np.isnan(values))
+            kg = without_fills(str(item.name), values[cells].astype(float), settings.nodata)
+            kg *= unit.kg(meaning.pollutant, meaning.basis) * _periods_in_step(unit, step, settings.inventory_year)
+            if unit.m2:
+                kg *= axes.grid.area_m2(cells) / unit.m2
+            field = SourceField(sector, meaning.category, meaning.pollutant, None, step.number, *band, cells, kg)
+            collection.add(field)
 
 
-def _times(unit: Unit, step: _Step, year: int) -> float:
-    """How many of the unit's periods a step has."""
+def _check_daily_cycles(collection: Collection, item: xr.DataArray, dimensions: list[Hashable], unit: Unit) -> None:
+    """Refuse any of these dimensions that cannot be averaged away: one with several values that is no daily cycle."""
+    for dim in dimensions:
+        if item.sizes[dim] <= 1:
+            continue
+        like_a_cycle = str(dim).lower() in _DAILY_CYCLE_NAMES or item.sizes[dim] in _DAILY_CYCLE_SIZES
+        if not (like_a_cycle and isinstance(unit.per, int)):
+            message = f"'{item.name}' has the dimension '{dim}', whose meaning is not known"
+            raise BadValue(message, "Sum or select it first.")
+        collection.file.journal.note(f"The daily cycle in '{dim}' is averaged; the hour profile applies instead.")
+
+
+def _sector_at_level(meaning: Meaning, level_number: int) -> str:
+    is_cruise = meaning.category == "aviation" and meaning.sector == "H" and level_number >= _LANDING_LEVELS
+    return "O" if is_cruise else meaning.sector
+
+
+def _periods_in_step(unit: Unit, step: _Step, year: int) -> float:
+    """How many of the unit's periods a step has: 31 x 86,400 for a unit per second and the step January."""
+    if unit.per is None:
+        return 1
     if unit.per == "year":
         return step.days / len(days_of(year))
     if unit.per == "month":
         if step.days == 1:
             raise BadValue("its steps are days, but its unit is per month", "Correct `unit`.")
         return 1 if step.number else 12
-    return step.days * 86_400 / float(unit.per) if unit.per else 1
+    return step.days * 86_400 / float(unit.per)
 
 
-def _heights(item: xr.DataArray, level: Any) -> list[tuple[float, float]] | list[tuple[None, None]]:
+def _bands(item: xr.DataArray, level: Hashable | None) -> list[_Band]:
+    """The heights of each level along the dimension `level`, from its coordinate or from CAMS-GLOB-AIR's layout."""
     if level is None:
-        return [(None, None)]
-    metres = {"m": 1, "km": 1000}.get(item[level].attrs.get("units", "")) if level in item.coords else None
-    if metres and item.sizes[level] > 1:
-        edges = np.maximum(edges_of(item[level].to_numpy().astype(float)) * metres, 0)
-    elif item.name == "avi":
-        edges = _LEVEL_DEPTH_M * np.arange(item.sizes[level] + 1)
+        return [_Band()]
+    stated_unit = item[level].attrs.get("units", "") if level in item.coords else ""
+    metres_per_unit = {"m": 1, "km": 1000}.get(stated_unit)
+    if metres_per_unit and item.sizes[level] > 1:
+        edges_m = np.maximum(edges_of(item[level].to_numpy().astype(float)) * metres_per_unit, 0)
+    elif item.name == AVIATION_VARIABLE:
+        edges_m = _LEVEL_DEPTH_M * np.arange(item.sizes[level] + 1)
     elif item.sizes[level] == 1:
-        return [(None, None)]
+        return [_Band()]
     else:
         raise BadValue(f"the heights of '{level}' are not known", "Give that coordinate the units m or km.")
-    return list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
+    return [_Band(bottom, top) for bottom, top in pairwise(edges_m.tolist())]
 
 
-def _steps(collection: Collection, item: xr.DataArray, time: Any) -> list[_Step]:
-    year, name = collection.settings.inventory_year, collection.file.path.name
-    days = days_of(year)
+def _steps(collection: Collection, item: xr.DataArray, time: Hashable | None) -> list[_Step]:
+    """The steps that a variable gives for the inventory's year. The collection learns the year and the step length."""
     dated = time is not None and time in item.coords and "since" in item[time].attrs.get("units", "")
-    if dated:
-        stamps = decoded_times(item[time]).astype("M8[D]")
-    else:
-        stated = str(item.attrs.get("year", "")) or " ".join(re.findall(r"(?<=[_.])(?:19|20)\d\d(?=[_.])", name)[-1:])
-        count, first = item.sizes.get(time, 1), int(stated) if stated.isdigit() else year
-        if count not in (1, 12, len(days_of(first))):
-            raise BadValue(f"its {count} steps have no dates", "Give them CF units, such as 'days since 2019-01-01'.")
-        stamps = (np.datetime64(f"{first}-01") + np.arange(count)).astype("M8[D]") if count <= 12 else days_of(first)
-    years = stamps.astype("M8[Y]").astype(int) + 1970
-    taken = np.flatnonzero(years == collection.choose_year(set(years.tolist())))
-    months = month_index(stamps[taken])
-    by_name = "month" if "monthly" in name else "day" if "daily" in name else "year"
-    found = (by_name if dated else "year") if len(taken) == 1 else "month" if len(set(months)) == len(taken) else "day"
-    collection.step_length = length = collection.settings.steps or found
-    if (
-        len(set(stamps[taken])) < len(taken)
-        or (length == "year" and len(taken) > 1)
-        or (length, found) == ("month", "day")
-    ):
-        raise BadValue(f"it has several steps in one {length}", "Give yearly, monthly or daily steps.")
-    if length == "year":
-        return [_Step(int(taken[0]), None, len(days))]
-    if length == "month":
-        lengths = np.bincount(month_index(days))
-        return [
-            _Step(int(index), int(month) + 1, int(lengths[month])) for index, month in zip(taken, months, strict=True)
-        ]
+    dates = decoded_times(item[time]).astype("M8[D]") if dated else _assumed_dates(collection, item, time)
+    years = dates.astype("M8[Y]").astype(int) + 1970
+    file_year = collection.choose_year(set(years.tolist()))
+    records = np.flatnonzero(years == file_year)
+    dates = dates[records]
+    collection.step_length = _step_length(collection, dates, dated)
+
+    year = collection.settings.inventory_year
+    days = days_of(year)
+    if collection.step_length == "year":
+        return [_Step(int(records[0]), None, len(days))]
+    if collection.step_length == "month":
+        days_in_month = np.bincount(month_index(days)).tolist()
+        months = zip(records.tolist(), month_index(dates).tolist(), strict=True)
+        return [_Step(record, month + 1, days_in_month[month]) for record, month in months]
     # Each day of the inventory's year takes the file's day of the same date.
-    index_of = dict(zip(stamps[taken].tolist(), taken.tolist(), strict=True))
-    sources = moved_by_years(days, int(years[taken[0]]) - year).tolist()
-    return [_Step(index_of[day], number, 1) for number, day in enumerate(sources, 1) if day in index_of]
+    record_of = dict(zip(dates.tolist(), records.tolist(), strict=True))
+    file_days = moved_by_years(days, file_year - year).tolist()
+    return [_Step(record_of[day], number, 1) for number, day in enumerate(file_days, 1) if day in record_of]
+
+
+def _assumed_dates(collection: Collection, item: xr.DataArray, time: Hashable | None) -> Hours:
+    """The first days of steps that have no dates. Their number must be that of one year, its months or its days.
+
+    The year is the variable's attribute `year`, else the last year in the file's name, else the inventory's.
+    """
+    stated = str(item.attrs.get("year", ""))
+    years_in_name = re.findall(r"(?<=[_.])(?:19|20)\d\d(?=[_.])", collection.file.path.name)
+    if not stated and years_in_name:
+        stated = years_in_name[-1]
+    year = int(stated) if stated.isdigit() else collection.settings.inventory_year
+    count = item.sizes.get(time, 1)
+    if count in (1, 12):
+        return (np.datetime64(f"{year}-01") + np.arange(count)).astype("M8[D]")
+    if count == len(days_of(year)):
+        return days_of(year)
+    raise BadValue(f"its {count} steps have no dates", "Give them CF units, such as 'days since 2019-01-01'.")
+
+
+def _step_length(collection: Collection, dates: Hours, dated: bool) -> str:
+    """Whether the steps at these dates of one year are a 'year', a 'month' or a 'day' long.
+
+    The option `steps` comes first. A single step is a year, unless it is `dated` and the file's name says otherwise.
+    """
+    file_name = collection.file.path.name
+    if len(dates) != 1:
+        one_a_month = len(set(month_index(dates))) == len(dates)
+        found = "month" if one_a_month else "day"
+    elif dated and "monthly" in file_name:
+        found = "month"
+    elif dated and "daily" in file_name:
+        found = "day"
+    else:
+        found = "year"
+    length = collection.settings.steps or found
+    several_in_day = len(set(dates)) < len(dates)
+    several_in_month = length == "month" and found == "day"
+    several_in_year = length == "year" and len(dates) > 1
+    if several_in_day or several_in_month or several_in_year:
+        raise BadValue(f"it has several steps in one {length}", "Give yearly, monthly or daily steps.")
+    return length

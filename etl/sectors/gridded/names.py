@@ -16,8 +16,11 @@ from emisbase.etl.tables.layout import squash
 from emisbase.models.support.errors import BadValue, did_you_mean, some
 from emisbase.models.support.pollutants import pollutant_name
 
-# CAMS-GLOB-ANT's sectors, by the mapping of the EM-CAMS project.
-_ANT = {
+AVIATION_VARIABLE = "avi"
+"""CAMS-GLOB-AIR's variable, which has a map per level."""
+
+# CAMS-GLOB-ANT's variables in each GNFR sector, by the mapping of the EM-CAMS project.
+_CAMS_GLOB_ANT = {
     "A": "ene",
     "B": "ref ind",
     "C": "res com",
@@ -30,17 +33,20 @@ _ANT = {
     "K": "agl",
     "L": "agr ags awb",
 }
+# A sector and a category, by the name of a variable.
 _BY_VARIABLE: dict[str, tuple[str, str]] = {
-    code: (sector, code) for sector, codes in _ANT.items() for code in codes.split()
+    code: (sector, code) for sector, codes in _CAMS_GLOB_ANT.items() for code in codes.split()
 }
 _BY_VARIABLE |= {
     "shipping": ("G", "shipping"),
-    "avi": ("H", "aviation"),
+    AVIATION_VARIABLE: ("H", "aviation"),
     "emi_oceans": ("N", "ocean"),
     "totalsoilemis": ("N", "soil"),
 }
 _BY_VARIABLE |= dict.fromkeys(("emiss_bio", "emiss_bio_monthly"), ("N", "biogenic"))
+# A sector and a category for a file's only variable, by a word in the file's name.
 _BY_FILE = {"CAMS-GLOB-SHIP": ("G", "shipping"), "CAMS-GLOB-TERM": ("N", "termites"), "TOTALS": ("M", "all_sectors")}
+# Variables that repeat the others, and variables that hold no emissions, as `squash` spells them.
 _SUMS = ("sum", "sumallsectors")
 _NO_EMISSIONS = ("gridcellarea", "cellarea", "area", "fertemis", "monthlydiurnalemisfactor")
 _SPELT_OUT = {
@@ -57,57 +63,85 @@ _SPELT_OUT = {
     "ec": "BC",
 }
 _BIOGENIC = ("isoprene", "monoterpenes", "methanol", "acetone")
+_NOX_MOLAR_MASS_G = {"N": 14, "NO": 30, "NO2": 46}
 
 
 class Meaning(NamedTuple):
+    """What one variable of a file holds."""
+
     sector: str
     category: str | None
     pollutant: str
-    unit: str
-    basis: str | None
+    unit: str  # as the user or the file wrote it
+    basis: str | None  # what NOx is weighed as (N, NO or NO2); None for other pollutants, or if nothing says so
 
 
 def meanings(file: InputFile, settings: GriddedSettings, data: xr.Dataset, names: list[str]) -> dict[str, Meaning]:
-    """`names` are the variables on the grid."""
-    for name in {*settings.variables, *settings.skip} - set(names):
-        raise BadValue(f"there is no variable '{name}' on the grid", did_you_mean(name, names))
-    taken = list(settings.variables) or [
-        name for name in names if name not in settings.skip and squash(name) not in _NO_EMISSIONS
-    ]
-    if not settings.variables and (parts := [name for name in taken if squash(name) not in _SUMS]):
-        taken = parts
-    if left := [name for name in names if name not in taken]:
-        file.journal.note(f"Variables not used: {some(left, 12)}.")
-    if "fef" in taken and any(name.startswith("fef_") for name in taken) and not settings.variables:
+    """The variables to read, each with its meaning. `names` are all the variables on the grid."""
+    chosen = _chosen_variables(file, settings, names)
+    return {name: _meaning(file, settings, name, data[name], alone=len(chosen) == 1) for name in chosen}
+
+
+def _chosen_variables(file: InputFile, settings: GriddedSettings, names: list[str]) -> list[str]:
+    """The variables that the user named, or else all that hold emissions. A sum is read only if there is no other."""
+    for name in (*settings.variables, *settings.skip):
+        if name not in names:
+            raise BadValue(f"there is no variable '{name}' on the grid", did_you_mean(name, names))
+    if settings.variables:
+        chosen = list(settings.variables)
+    else:
+        emissions = [name for name in names if name not in settings.skip and squash(name) not in _NO_EMISSIONS]
+        chosen = [name for name in emissions if squash(name) not in _SUMS] or emissions
+    if unused := [name for name in names if name not in chosen]:
+        file.journal.note(f"Variables not used: {some(unused, 12)}.")
+    if "fef" in chosen and any(name.startswith("fef_") for name in chosen) and not settings.variables:
         raise BadValue("'fef' may already hold the variables fef_*", "List one or the others in `skip`.")
-    if not taken:
+    if not chosen:
         raise BadValue("no variable lies on its grid", "Give a file with latitude and longitude dimensions.")
-    return {name: _meaning(file, settings, name, data[name], len(taken) == 1) for name in taken}
+    return chosen
 
 
 def _meaning(file: InputFile, settings: GriddedSettings, name: str, item: xr.DataArray, alone: bool) -> Meaning:
-    stated, stem = settings.variables.get(name), file.path.name
-    written = (stated and stated.pollutant) or settings.pollutant
-    pollutant, of_pollutant = (
-        (pollutant_name(written, file.extra_pollutants), None) if written else _pollutant(file, name, item)
-    )
-    found = _BY_VARIABLE.get(name.lower()) or next(
-        (codes for key, codes in _BY_FILE.items() if key in stem and alone), None
-    )
-    if code := (stated and stated.sector) or settings.sector:
-        sector, category = sector_tree().code(code), found[1] if found and found[1] != "all_sectors" else None
-    elif found:
-        sector, category = found
-    elif re.fullmatch(r"[A-P]\d?_[A-Za-z]+", name):
-        sector, category = sector_tree().code(name.partition("_")[0]), None
+    """What the user stated for this variable comes first, then what was stated for the input, then the file itself.
+
+    `alone` says that no other variable of the file is read.
+    """
+    stated = settings.variables.get(name)
+    if stated_pollutant := (stated and stated.pollutant) or settings.pollutant:
+        pollutant = pollutant_name(stated_pollutant, file.extra_pollutants)
+        pollutant_category = None
     else:
-        raise BadValue(f"the sector of '{name}' is not known", f'Add sector = "A", or variables = {{{name} = "A"}}.')
+        pollutant, pollutant_category = _recognised_pollutant(file, name, item)
+    stated_sector = (stated and stated.sector) or settings.sector
+    sector, sector_category = _sector_and_category(name, file.path.name, alone, stated_sector)
     unit = (stated and stated.unit) or settings.unit or str(item.attrs.get("units", ""))
-    return Meaning(sector, of_pollutant or category, pollutant, unit, _basis(settings, pollutant, item, stem))
+    basis = None
+    if pollutant == "NOx":
+        basis = settings.nox_as or _nox_basis(item, file.path.name)
+    return Meaning(sector, pollutant_category or sector_category, pollutant, unit, basis)
 
 
-def _pollutant(file: InputFile, name: str, item: xr.DataArray) -> tuple[str, str | None]:
-    """From the variable, or else from the words of the file's name."""
+def _sector_and_category(name: str, file_name: str, alone: bool, stated_sector: str | None) -> tuple[str, str | None]:
+    """The stated sector, else that of a known variable or file, else that of a GNFR name such as A_PublicPower."""
+    known = _BY_VARIABLE.get(name.lower())
+    if known is None and alone:
+        known = next((codes for word, codes in _BY_FILE.items() if word in file_name), None)
+    if stated_sector:
+        category = known[1] if known and known[1] != "all_sectors" else None
+        return sector_tree().code(stated_sector), category
+    if known:
+        return known
+    if re.fullmatch(r"[A-P]\d?_[A-Za-z]+", name):
+        return sector_tree().code(name.partition("_")[0]), None
+    raise BadValue(f"the sector of '{name}' is not known", f'Add sector = "A", or variables = {{{name} = "A"}}.')
+
+
+def _recognised_pollutant(file: InputFile, name: str, item: xr.DataArray) -> tuple[str, str | None]:
+    """A variable's pollutant, and any category that comes with it, such as 'fossil' for CO2.
+
+    These are searched until one names exactly one pollutant: the attribute `substance`, the variable's name, the pairs
+    of words in the file's name (as in co2_ff), and its single words.
+    """
     words = re.split(r"[_\s]", file.path.stem)
     pairs = ["_".join(pair) for pair in pairwise(words)]
     for candidates in ([str(item.attrs.get("substance", ""))], [name.removeprefix("emi_")], pairs, words):
@@ -116,7 +150,8 @@ def _pollutant(file: InputFile, name: str, item: xr.DataArray) -> tuple[str, str
             if word.lower() in _BIOGENIC and "BIO" in file.path.name:
                 return "NMVOC", word.lower()
             pollutant, category = pollutant_and_category(_SPELT_OUT.get(word.lower(), word), file.extra_pollutants)
-            found |= {(pollutant, category)} if pollutant else set()
+            if pollutant:
+                found.add((pollutant, category))
         if len(found) == 1:
             return found.pop()
     if name.lower() == "totalsoilemis":
@@ -124,14 +159,18 @@ def _pollutant(file: InputFile, name: str, item: xr.DataArray) -> tuple[str, str
     raise BadValue(f"the pollutant of '{name}' is not known", 'State it, as in pollutant = "NOx".')
 
 
-def _basis(settings: GriddedSettings, pollutant: str, item: xr.DataArray, stem: str) -> str | None:
-    """What NOx is weighed as."""
-    if pollutant != "NOx" or settings.nox_as:
-        return settings.nox_as if pollutant == "NOx" else None
-    if (weight := item.attrs.get("molecular_weight")) is not None:
-        return min({"N": 14, "NO": 30, "NO2": 46}.items(), key=lambda known: abs(known[1] - float(weight)))[0]
-    if "CAMS-GLOB-SHIP" in stem:
+def _nox_basis(item: xr.DataArray, file_name: str) -> str | None:
+    """What a variable's NOx is weighed as, by its attributes or else by CAMS-GLOB's custom. None if neither tells."""
+    molar_mass_g = item.attrs.get("molecular_weight")
+    if molar_mass_g is not None:
+        return min(_NOX_MOLAR_MASS_G, key=lambda basis: abs(_NOX_MOLAR_MASS_G[basis] - float(molar_mass_g)))
+    if "CAMS-GLOB-SHIP" in file_name:
         raise BadValue("it does not say what its NOx is weighed as", 'State it with nox_as = "NO2" or "NO".')
-    if "expressed_as_nitrogen" in (standard := item.attrs.get("standard_name", "")):
-        return "NO" if "monoxide" in standard.partition("expressed")[2] else "NO2" if "dioxide" in standard else "N"
-    return "NO" if "CAMS-GLOB" in stem or str(item.name).lower() in _BY_VARIABLE else None
+    standard_name = item.attrs.get("standard_name", "")
+    if "expressed_as_nitrogen" in standard_name:
+        if "monoxide" in standard_name.partition("expressed")[2]:
+            return "NO"
+        return "NO2" if "dioxide" in standard_name else "N"
+    if "CAMS-GLOB" in file_name or str(item.name).lower() in _BY_VARIABLE:
+        return "NO"
+    return None

@@ -12,18 +12,20 @@ from emisbase.etl.sectors.gridded.collection import Collection
 from emisbase.etl.sectors.gridded.settings import GriddedSettings
 from emisbase.etl.sectors.gridded.text_rows import has_grid_columns, regular_rows, table_rows
 
-_IN_TABLES = (".csv", ".tsv", ".xlsx", ".rels", *packed.VECTOR_SUFFIXES)
+# A zip that holds one of these is a workbook or a zipped table.
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".rels", *packed.VECTOR_SUFFIXES)
+_ZIP_START = b"PK"
+_NETCDF_STARTS = (b"CDF", b"\x89HDF")
 
 
 def read_gridded(file: InputFile, settings: GriddedSettings) -> Rows:
+    """The source grid, its fields and any point sources, from whichever of four layouts the file has.
+
+    NetCDF holds a list of sources (`listed`) or maps (`maps`). A table holds cells (`text`) or volcanoes (`volcanoes`).
+    """
     collection = Collection(file, settings)
     if _is_netcdf(file.path):
-        for path in members(file.path):
-            with open_netcdf(path) as data:
-                if "longitude_source" in data.variables:
-                    listed.add_by_source(collection, data)
-                else:
-                    maps.add_maps(collection, data)
+        _add_netcdf(collection)
     elif (rows := regular_rows(file, settings)) is not None:
         text.add_text(collection, rows)
     elif has_grid_columns(file, settings, volcanoes.LAYOUT):
@@ -33,10 +35,19 @@ def read_gridded(file: InputFile, settings: GriddedSettings) -> Rows:
     return collection.finish()
 
 
+def _add_netcdf(collection: Collection) -> None:
+    for path in members(collection.file.path):
+        with open_netcdf(path) as data:
+            if "longitude_source" in data.variables:
+                listed.add_by_source(collection, data)
+            else:
+                maps.add_maps(collection, data)
+
+
 def _is_netcdf(path: Path) -> bool:
-    """Or a zip of such files, as opposed to a workbook or a zipped table."""
+    """Whether the file is NetCDF or a zip of NetCDF files. A zip that holds no table is taken for such a zip too."""
     with path.open("rb") as opened:
         start = opened.read(4)
-    if start.startswith(b"PK"):
-        return bool(packed.members(path, (".nc", ".nc4"))) or not packed.members(path, _IN_TABLES)
-    return start.startswith((b"CDF", b"\x89HDF"))
+    if start.startswith(_ZIP_START):
+        return bool(packed.members(path, (".nc", ".nc4"))) or not packed.members(path, _TABLE_SUFFIXES)
+    return start.startswith(_NETCDF_STARTS)

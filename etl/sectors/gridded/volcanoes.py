@@ -19,27 +19,30 @@ LAYOUT = Layout(
     optional=["volcano", "altitude_m", "amount", "unit", "year", "month", "ground_m", *POSITION_COLUMNS],
     aliases=POSITION_ALIASES | {"volcano": ["name"], "altitude_m": ["altitude", "elevation"], "amount": ["so2"]},
 )
+_SECTOR = "11A"
+_HIGHEST_PLUME_M = 50_000
+_LOWEST_GROUND_M = -500
+_HIGHEST_GROUND_M = 9000
 
 
 def read_volcanoes(file: InputFile, settings: GriddedSettings) -> Rows:
+    """Volcanoes as rows of input.facility. A row with a month gets a profile that emits in that month alone."""
     table = Table(file, settings, LAYOUT)
     if "altitude_m" not in table:
         remedy = "Give NetCDF, the text of CAMS-REG or EMEP with its header, or volcanoes with a column altitude_m."
         raise BadValue("its layout is not recognised", remedy)
     table.require("volcano", "amount", "unit")
     table.expect_numbers("altitude_m", "ground_m", "amount", "lon", "lat")
-    heights = table.numbers("altitude_m", maximum=50_000) - table.numbers("ground_m", False, -500, 9000).fillna(0)
-    if "ground_m" not in table:
-        file.journal.warn("With no ground_m, the model's terrain height, altitudes count as heights above the ground.")
+    heights_m = _heights_above_ground_m(table)
     profiles = {month: one_month_row(month) for month in range(1, 13)}
     months = table.convert("month", month_number, required="month" in table)
     rows = table.frame(
         facility=table.codes("volcano"),
         year=read_years(table),
-        sector="11A",
+        sector=_SECTOR,
         pollutant="SOx",
         mass_kg=table.numbers("amount") * table.convert("unit", lambda unit: kg_per_unit(unit, "SOx")).astype(float),
-        stack_height_m=heights.clip(lower=0),
+        stack_height_m=heights_m,
         profiles=[{"month": profiles[month]["name"]} if month else {} for month in months],
         snap_km=0.0,
         geom=lonlat_shapes(table),
@@ -47,5 +50,17 @@ def read_volcanoes(file: InputFile, settings: GriddedSettings) -> Rows:
     table.refuse_repeats(rows[["facility", "year"]].assign(month=months))
     table.check()
     if settings.year:
+        # The chosen year's rows lose their year, and so stand for the inventory's.
         rows = rows[rows["year"].isna() | (rows["year"] == settings.year)].assign(year=None)
     return {"facility": rows, "time_profile": pd.DataFrame(profiles.values())}
+
+
+def _heights_above_ground_m(table: Table) -> pd.Series:
+    """Each row's altitude less the model's terrain height, and never below zero."""
+    altitude_m = table.numbers("altitude_m", maximum=_HIGHEST_PLUME_M)
+    ground_m = table.numbers("ground_m", required=False, minimum=_LOWEST_GROUND_M, maximum=_HIGHEST_GROUND_M)
+    if "ground_m" not in table:
+        table.file.journal.warn(
+            "With no ground_m, the model's terrain height, altitudes count as heights above the ground."
+        )
+    return (altitude_m - ground_m.fillna(0)).clip(lower=0)
