@@ -26,21 +26,30 @@ def database_url() -> str:
 
 
 def _checked(url: str) -> str:
-    """libpq's messages would repeat the address, or the part of a password that it took for a host or a port."""
-    try:
-        settings = conninfo_to_dict(url)
-    except (psycopg.ProgrammingError, UnicodeError):
-        settings = None
-    if (
-        settings is None
-        or not re.fullmatch(r"[\d,]*", str(settings.get("port", "")))
-        or re.match(r"\w+://[^/@]*[/@][^?]*@", url)
-    ):
+    """The address, if it can be read. Otherwise it is refused in words that do not repeat it.
+
+    libpq's own messages would show the address, or the part of a password that it took for a host or a port.
+    """
+    if not _is_readable(url):
         raise InputError(Problem("EMISBASE_DATABASE_URL", "cannot read it", _REMEDY))
     return url
 
 
+def _is_readable(url: str) -> bool:
+    try:
+        settings = conninfo_to_dict(url)
+    except (psycopg.ProgrammingError, UnicodeError):
+        return False
+    ports_are_numbers = re.fullmatch(r"[\d,]*", str(settings.get("port", "")))
+    # An @ that follows a / or another @ shows that the password holds one of them unescaped.
+    password_is_cut = re.match(r"\w+://[^/@]*[/@][^?]*@", url)
+    return bool(ports_are_numbers) and not password_is_cut
+
+
 def without_password(url: str) -> str:
+    """The address as it may be shown. One that holds no secret is left as it is."""
     settings = conninfo_to_dict(url)
     shown = {name: value for name, value in settings.items() if name not in _SECRETS}
-    return url if shown == settings else "postgresql:///?" + urlencode(shown, quote_via=quote)
+    if shown == settings:
+        return url
+    return "postgresql:///?" + urlencode(shown, quote_via=quote)

@@ -17,25 +17,34 @@ _USUAL_FOLDERS = (
     "usr/local/opt/postgresql*/bin",
     "Applications/Postgres.app/Contents/Versions/*/bin",
 )
+_HOMEBREW_FOLDERS = (Path("/opt/homebrew"), Path("/usr/local"))
 
 
 def _candidates() -> list[Path]:
+    """The folders that may hold the server's programs, in the order in which they are preferred."""
     if chosen := os.environ.get("EMISBASE_PG_BIN"):
         return [Path(chosen)]
-    on_path = [Path(found).resolve().parent for found in [shutil.which("initdb")] if found]
+    initdb = shutil.which("initdb")
+    on_path = [Path(initdb).resolve().parent] if initdb else []
     usual = [folder for pattern in _USUAL_FOLDERS for folder in Path("/").glob(pattern)]
-    newest_first = sorted(usual, key=lambda folder: [int(n) for n in re.findall(r"\d+", str(folder))], reverse=True)
+    newest_first = sorted(usual, key=lambda folder: [int(number) for number in _numbers_in(folder)], reverse=True)
     return [Path(sys.prefix) / "bin", *on_path, *newest_first]
 
 
+def _numbers_in(folder: Path) -> list[str]:
+    """The numbers in a path, among which is the server's version, as in /usr/lib/postgresql/15/bin."""
+    return re.findall(r"\d+", str(folder))
+
+
 def _has_postgis(folder: Path) -> bool:
+    """Whether PostGIS is installed for the server whose programs are in this folder."""
     prefix = folder.parent
     shares = [
         prefix / "share",
         *prefix.glob("share/postgresql*"),
         Path("/usr/share/postgresql") / prefix.name,
-        *(Path(brew) / "share" / prefix.name for brew in ("/opt/homebrew", "/usr/local")),
-        *(Path(brew) / "share" / prefix.parent.name for brew in ("/opt/homebrew", "/usr/local")),
+        *(brew / "share" / prefix.name for brew in _HOMEBREW_FOLDERS),
+        *(brew / "share" / prefix.parent.name for brew in _HOMEBREW_FOLDERS),
     ]
     return any((share / "extension" / "postgis.control").exists() for share in shares)
 
@@ -58,11 +67,11 @@ def server_folder(major: str | None = None) -> Path:
             f"PostgreSQL with PostGIS was not found. Install it with `{_install_command()}`, name the folder of its "
             "programs in EMISBASE_PG_BIN, or name a shared server in EMISBASE_DATABASE_URL."
         )
-    return next((folder for folder in found if major in re.findall(r"\d+", str(folder))), found[0])
+    return next((folder for folder in found if major in _numbers_in(folder)), found[0])
 
 
 def client_program(name: str, major: str) -> str:
-    """A program such as pg_dump, which a machine with no server of its own may still have."""
+    """The path of a program such as pg_dump: the server's own, or on a machine with no server the one on the PATH."""
     try:
         return str(server_folder(major) / name)
     except EmisbaseError:

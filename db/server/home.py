@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pwd
+import stat
 from pathlib import Path
 
 import platformdirs
@@ -12,6 +13,7 @@ from emisbase.models.support.errors import InputError, Problem
 
 
 def default_home() -> Path:
+    """The folder for the private server, downloads and the like: EMISBASE_HOME, or else the user's data folder."""
     if chosen := os.environ.get("EMISBASE_HOME"):
         return Path(chosen).expanduser().resolve()
     # PostgreSQL refuses to run as root, and no other user can enter root's home.
@@ -19,7 +21,8 @@ def default_home() -> Path:
 
 
 def server_account() -> pwd.struct_passwd:
-    if os.geteuid():
+    """The account that the private server runs as: the user's own, or for root an unprivileged one."""
+    if os.geteuid() != 0:
         return pwd.getpwuid(os.geteuid())
     try:
         return pwd.getpwnam("postgres")
@@ -28,26 +31,29 @@ def server_account() -> pwd.struct_passwd:
 
 
 def prepare_home(home: Path, *private_folders: Path) -> None:
+    """Create the home and the private folders as far as they are missing, and give the server's account access."""
     account = server_account()
     try:
         home.mkdir(parents=True, exist_ok=True)
         if os.geteuid() == 0:
-            _open_the_way(home, account)
+            _let_account_reach(home, account)
         for folder in private_folders:
             _make_private(home, folder, account)
     except OSError as error:
         raise _bad_home(home, f"cannot use {error.filename}: {error.strerror}") from error
 
 
-def _open_the_way(home: Path, account: pwd.struct_passwd) -> None:
+def _let_account_reach(home: Path, account: pwd.struct_passwd) -> None:
+    """Let other users pass through the home. The folders above it are only checked, never changed."""
     for parent in home.parents:
         status = parent.stat()
-        if not status.st_mode & 0o001 and status.st_uid != account.pw_uid:
+        if not status.st_mode & stat.S_IXOTH and status.st_uid != account.pw_uid:
             raise _bad_home(home, f"the server runs as '{account.pw_name}', who cannot enter {parent}")
-    home.chmod(home.stat().st_mode | 0o001)
+    home.chmod(home.stat().st_mode | stat.S_IXOTH)
 
 
 def _make_private(home: Path, folder: Path, account: pwd.struct_passwd) -> None:
+    """Make a folder that only the account can enter. A link, or another user's folder, is refused."""
     folder.mkdir(mode=0o700, exist_ok=True)
     status = folder.lstat()
     if folder.is_symlink() or status.st_uid not in (os.geteuid(), account.pw_uid):
