@@ -13,21 +13,34 @@ from emisbase.models.support.errors import BadValue, EmisbaseError, InputError
 
 @contextmanager
 def finished(path: Path) -> Iterator[Path]:
-    """Give a path to write to. If the block succeeds, that file and any beside it move to their final names."""
+    """Give a temporary path to write to in place of `path`.
+
+    If the block succeeds, that file and any others written beside it move into the folder of `path`. If the block
+    fails, they are removed.
+    """
     try:
-        with scratch_folder(path.parent) as folder:
+        with scratch_folder(path.parent) as scratch:
             try:
-                yield folder / path.name
-                for file in sorted(folder.iterdir(), key=lambda file: file.name == path.name):
-                    give_name(file, path.parent / file.name)
+                yield scratch / path.name
+                _move_into_place(scratch, path)
             except (BadValue, InputError):
                 raise
             except Exception as error:
-                if cause := lack_of_space(error, folder):
-                    # A library that failed may keep its file open, and so hold on to the space.
-                    for file in folder.iterdir():
-                        os.truncate(file, 0)
+                if cause := lack_of_space(error, scratch):
+                    _free_space(scratch)
                     raise EmisbaseError(f"Cannot write {path}: {cause}. Make room, and run it again.") from error
                 raise
     except OSError as error:
         raise EmisbaseError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+def _move_into_place(scratch: Path, path: Path) -> None:
+    """Move the scratch folder's files beside `path`. The main file goes last, so its companions are there before it."""
+    for file in sorted(scratch.iterdir(), key=lambda file: file.name == path.name):
+        give_name(file, path.parent / file.name)
+
+
+def _free_space(scratch: Path) -> None:
+    """Empty the files. Removing them is not enough: a library that failed may keep one open, and so hold its space."""
+    for file in scratch.iterdir():
+        os.truncate(file, 0)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -14,6 +13,7 @@ import numpy as np
 from emisbase.etl.config.jobs import JobSettings
 from emisbase.etl.config.settings import Settings
 from emisbase.exports import naming
+from emisbase.exports.times import as_datetime, hours_of_year
 from emisbase.models.engine.emissions import Emissions
 from emisbase.models.engine.ledger import Ledger
 from emisbase.models.spatial.grid import Domain
@@ -21,141 +21,165 @@ from emisbase.models.speciation.mechanism import Mechanism
 from emisbase.models.support.arrays import Hours
 from emisbase.models.support.errors import BadValue
 from emisbase.models.support.journal import Journal
-from emisbase.models.temporal.clock import hours_in_year
 
 Options = TypeVar("Options", bound=Settings)
 
 
 @dataclass(frozen=True)
 class JobContext:
-    """A job as its format sees it. `provenance` names the release and settings, for the file's header."""
+    """A job as its format sees it."""
 
     name: str
-    settings: JobSettings
+    settings: JobSettings  # the keys that all formats share
     domain: Domain
-    year: int
-    folder: Path
-    provenance: Mapping[str, str]
+    year: int  # the inventory's year
+    folder: Path  # the project's folder, to which `output` is relative
+    provenance: Mapping[str, str]  # names the release and the settings, for the files' headers
 
 
 class OutputFile(NamedTuple):
-    """One file's worth of a job. `sector` is None for all of them."""
+    """One file's worth of a job. A format may write companions beside it, such as CMAQ's GRIDDESC."""
 
     path: Path
     hours: Hours
-    sector: str | None
+    sector: str | None  # None for all sectors
 
 
 @dataclass(frozen=True)
 class JobEmissions:
-    """`separate` holds the sources kept out of `gridded`; its cells are positions in `items`, the stacks or links.
-
-    A format that is `by_country` gets `countries` instead.
-    """
+    """What a job emits, arranged as its format's flags ask."""
 
     mechanism: Mechanism
-    gridded: Emissions
+    gridded: Emissions  # by grid cell
+    # The sources that are kept out of `gridded`. In place of cells, their rates are by position in `items`.
     separate: Emissions = field(default_factory=lambda: Emissions([]))
-    items: Sequence[Any] = ()
+    items: Sequence[Any] = ()  # the stacks or the road links
+    # A format that is `by_country` finds all emissions here instead, by country code.
     countries: Mapping[str, JobEmissions] = field(default_factory=dict)
 
     def of_sector(self, sector: str) -> JobEmissions:
-        countries = {code: part.of_sector(sector) for code, part in self.countries.items()}
+        """Return the emissions of one sector alone."""
         return JobEmissions(
-            self.mechanism, self.gridded.of_sector(sector), self.separate.of_sector(sector), self.items, countries
+            self.mechanism,
+            self.gridded.of_sector(sector),
+            self.separate.of_sector(sector),
+            self.items,
+            {code: country.of_sector(sector) for code, country in self.countries.items()},
         )
 
 
-def moment(stamp: np.datetime64) -> datetime:
-    return stamp.astype("datetime64[s]").astype(datetime)
-
-
 class Format(ABC, Generic[Options]):
-    """Making one checks the job and writes nothing. A new format is a subclass and a line in exports.formats."""
+    """The writer of one job's files. Making one checks the job and writes nothing.
 
+    An export calls `adapt` and `output_files`, then `write` for each file, and `advice` at the end.
+
+    A new format is a subclass and a line in `registry.FORMATS`. Its docstring is one line, which users see in the
+    list of formats.
+    """
+
+    # The keys that this format adds to [job.NAME].
     options_type: ClassVar[type[Settings]]
+    # The template for file names where `output` names only a folder.
     default_name: str
+    # The mechanism of a job that names none. With None, pollutants are written as they are.
     default_mechanism: str | None = None
+    # The model computes plume rise itself, so facilities with full stack data come in `JobEmissions.separate`.
     inline_stacks = False
+    # All facilities come in `JobEmissions.separate`, with or without stack data.
     separate_points = False
+    # Road links come whole in `JobEmissions.separate`, and all other sources are left out.
     whole_links = False
+    # Emissions come country by country, in `JobEmissions.countries`.
     by_country = False
+    # The job stores annual maps in the database and writes no file.
     in_database = False
+    # The files keep the layers apart. If they do not, no plume rise is computed.
     layered = True
+    # Writing uses `grid.centres` (as `grid.corners` and `grid.locate` do) or `grid.cell_area_m2`. The export then
+    # computes both ahead, on a background thread.
     reads_cell_geometry = False
 
     def __init__(self, context: JobContext, options: Options, journal: Journal) -> None:
-        self.context, self.options, self.journal = context, options, journal
+        self.context = context
+        self.options = options
+        self.journal = journal
         self.grid = context.domain.grid
         self.hours = self.job_hours()
         self.check()
 
     def job_hours(self) -> Hours:
-        start, hours = self.context.settings.start, self.context.settings.hours
-        if start is None or hours is None:
+        """Return all the hours that the job covers."""
+        settings = self.context.settings
+        if settings.start is None or settings.hours is None:
             raise BadValue("`start` or `hours` is missing", "Add them, as in start = 2019-07-15T00:00:00Z, hours = 24.")
-        return np.datetime64(start.replace(tzinfo=None), "h") + np.arange(hours)
+        return np.datetime64(settings.start.replace(tzinfo=None), "h") + np.arange(settings.hours)
 
     def check(self) -> None:
-        """Refuse a grid or options that the format cannot hold."""
+        """Refuse a grid or options that the format cannot hold, and settle whatever depends on them."""
 
     def adapt(self, mechanism: Mechanism) -> Mechanism:
-        """The mechanism with exactly the species that the files will hold."""
+        """Return the mechanism with exactly the species that the files will hold, or refuse it."""
         return mechanism
 
     def periods(self, template: str) -> list[Hours]:
-        """The hours of each file."""
+        """Return the hours of each file: a UTC day each if the name holds {date}, and otherwise the whole job."""
         if "date" not in naming.placeholders(template):
             return [self.hours]
-        return np.split(self.hours, np.flatnonzero(np.diff(self.hours.astype("datetime64[D]"))) + 1)
+        days = self.hours.astype("datetime64[D]")
+        day_starts = np.flatnonzero(np.diff(days)) + 1
+        return np.split(self.hours, day_starts)
 
     def output_files(self, sectors: Sequence[str]) -> list[OutputFile]:
-        settings, folder = self.context.settings, self.context.folder
-        template = naming.template_of(settings.output, folder, self.default_name)
-        by_sector = settings.file_per_sector or "sector" in naming.placeholders(template)
-        template = naming.in_sector_folder(template) if by_sector else template
-        names = {"job": self.context.name, "grid": self.context.domain.name}
-        each: Sequence[str | None] = sectors if by_sector else [None]
-        output_files = [
-            OutputFile(
-                folder / naming.filled(template, moment(hours[0]), names | {"sector": sector or ""}), hours, sector
-            )
-            for hours in self.periods(template)
-            for sector in each
-        ]
-        if len({output_file.path for output_file in output_files}) < len(output_files):
-            raise BadValue(
-                f"several files would all be named {output_files[0].path.name}", "Name a folder, ending in '/'."
-            )
-        return output_files
+        """List the job's files: one for each period, and for each of `sectors` too if the job keeps them apart."""
+        context = self.context
+        template = naming.template_of(context.settings.output, context.folder, self.default_name)
+        file_sectors: Sequence[str | None] = [None]
+        if context.settings.file_per_sector or "sector" in naming.placeholders(template):
+            template = naming.in_sector_folder(template)
+            file_sectors = sectors
+        files = []
+        for hours in self.periods(template):
+            for sector in file_sectors:
+                values = {"job": context.name, "grid": context.domain.name, "sector": sector or ""}
+                name = naming.filled(template, as_datetime(hours[0]), values)
+                files.append(OutputFile(context.folder / name, hours, sector))
+        if len({file.path for file in files}) < len(files):
+            raise BadValue(f"several files would all be named {files[0].path.name}", "Name a folder, ending in '/'.")
+        return files
 
     @abstractmethod
-    def write(self, output_file: OutputFile, job_emissions: JobEmissions, ledger: Ledger) -> list[Path]:
-        """Write one piece, book it in the ledger, and give the paths of its files."""
+    def write(self, output: OutputFile, emissions: JobEmissions, ledger: Ledger) -> list[Path]:
+        """Write one output file, read it back, and book its mass. Return the paths of all that was written."""
 
-    def advice(self, output_files: Sequence[OutputFile]) -> str | None:
-        """What the user must tell the model."""
+    def advice(self, outputs: Sequence[OutputFile]) -> str | None:
+        """Return the settings that the model needs to read these files, which are printed for the user."""
         return None
 
-    def provenance(self, job_emissions: JobEmissions, output_file: OutputFile) -> dict[str, str]:
-        extra = {
-            "mechanism": job_emissions.mechanism.description,
-            **({"sector": output_file.sector} if output_file.sector else {}),
-        }
-        return {f"emisbase_{name}": text for name, text in {**self.context.provenance, **extra}.items()}
+    def provenance(self, output: OutputFile, mechanism: Mechanism) -> dict[str, str]:
+        """Return the attributes `emisbase_*`, which record what a file was made from."""
+        facts = {**self.context.provenance, "mechanism": mechanism.description}
+        if output.sector:
+            facts["sector"] = output.sector
+        return {f"emisbase_{name}": text for name, text in facts.items()}
 
 
 class WholeYear(Format[Settings]):
     """A format for the pollutants of the inventory's year, with no layers."""
 
-    options_type, layered = Settings, False
+    options_type = Settings
+    layered = False
 
     def job_hours(self) -> Hours:
         if self.context.settings.start or self.context.settings.hours:
             self.journal.note("This format holds the inventory's whole year, whatever `start` and `hours` say.")
-        return np.datetime64(f"{self.context.year}-01-01T00", "h") + np.arange(hours_in_year(self.context.year))
+        return hours_of_year(self.context.year)
 
     def adapt(self, mechanism: Mechanism) -> Mechanism:
         if mechanism.name:
             raise BadValue("this format holds pollutants, not species", "Leave `mechanism` out.")
         return mechanism
+
+
+def check_and_book(ledger: Ledger, output: OutputFile, emissions: Emissions, read_back: Mapping[str, float]) -> None:
+    """Book a file's mass, or raise if the mol or g of each species in `read_back` are not those of `emissions`."""
+    ledger.book_file(output.path.name, emissions.streams, emissions.period_kg(output.hours), read_back)

@@ -12,10 +12,11 @@ from emisbase.models.engine.ledger import Ledger
 class DatabaseFormat(WholeYear):
     """Annual maps in the database, for SQL and QGIS"""
 
-    default_name, in_database = "", True
+    default_name = ""
+    in_database = True
 
     def output_files(self, sectors: Sequence[str]) -> list[OutputFile]:
         return []
 
-    def write(self, output_file: OutputFile, job_emissions: JobEmissions, ledger: Ledger) -> list[Path]:
+    def write(self, output: OutputFile, emissions: JobEmissions, ledger: Ledger) -> list[Path]:
         raise TypeError("this format has no files")

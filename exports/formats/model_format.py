@@ -12,9 +12,10 @@ from emisbase.models.speciation.mechanism import Mechanism
 
 
 class ModelOptions(Settings):
-    """`zero_species` adds species that the model insists on and the mechanism lacks, each with 'mol' or 'g'."""
+    """The job keys that every model's format takes."""
 
     compress: bool = False
+    # Species that the model insists on and the mechanism lacks, each with its unit. They are written as zeros.
     zero_species: dict[Annotated[str, Field(pattern=r"^[A-Za-z]\w*$")], Literal["mol", "g"]] = Field(default={})
 
 
@@ -22,6 +23,8 @@ Options = TypeVar("Options", bound=ModelOptions)
 
 
 class ModelFormat(Format[Options]):
+    """A format that an air-quality model reads. It adds the job's `zero_species` to the mechanism."""
+
     def adapt(self, mechanism: Mechanism) -> Mechanism:
         added = {name: unit for name, unit in self.options.zero_species.items() if name not in mechanism.species}
         return Mechanism(mechanism.name, {**mechanism.species, **added}, mechanism.profiles)

@@ -1,4 +1,4 @@
-"""The registry of output formats."""
+"""Every output format, under the name that a job gives as `format`."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from emisbase.exports.formats.cf import CfFormat
 from emisbase.exports.formats.chimere import ChimereFormat
 from emisbase.exports.formats.cmaq import CmaqFormat
 from emisbase.exports.formats.database import DatabaseFormat
-from emisbase.exports.formats.links import LinksFormat, RlineFormat
+from emisbase.exports.formats.links import LinksFormat
 from emisbase.exports.formats.monarch import MonarchFormat
 from emisbase.exports.formats.reporting import CamsRegFormat, EmepFormat
+from emisbase.exports.formats.rline import RlineFormat
 from emisbase.exports.formats.totals import GeoPackageTotals, GeoTiffTotals, NetcdfTotals
 from emisbase.exports.formats.wrf_chem import WrfChemFormat
 

@@ -3,139 +3,178 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from emisbase.exports.atomic import finished
-from emisbase.exports.formats.base import JobEmissions, OutputFile, WholeYear
+from emisbase.exports.formats.base import JobEmissions, OutputFile, WholeYear, check_and_book
 from emisbase.models.engine.emissions import Emissions, added
 from emisbase.models.engine.ledger import Ledger
-from emisbase.models.support.arrays import Hours
+from emisbase.models.speciation.mechanism import Mechanism
+from emisbase.models.support.arrays import Floats, Hours
 from emisbase.models.support.countries import country_spellings
 from emisbase.models.support.errors import BadValue
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# The table that both formats are written from has these columns, then 'pollutant' and 'kg'.
+_SOURCE_COLUMNS = ["lon", "lat", "country", "sector", "type"]
+_AREA, _POINT = "A", "P"  # the values of 'type'
+_NO_COUNTRY = "XXX"
+_G_PER_KG = 1000
+_KG_PER_TONNE = 1000
+
+# A CAMS-REG file always has these pollutants, and spells two of them differently.
+_CAMS_POLLUTANTS = ("CH4", "CO", "NH3", "NMVOC", "NOx", "PM10", "PM2_5", "SOx")
+_CAMS_NAMES = {"NOx": "NOX", "SOx": "SO2"}
+
 _EMEP_SECTORS = (
     "A_PublicPower B_Industry C_OtherStationaryComb D_Fugitive E_Solvents F_RoadTransport G_Shipping H_Aviation "
     "I_Offroad J_Waste K_AgriLivestock L_AgriOther M_Other N_Natural O_AviCruise P_IntShipping"
 ).split()
-_CAMS_NAMES = {"NOx": "NOX", "SOx": "SO2"}
-_CAMS_COLUMNS = ("CH4", "CO", "NH3", "NMVOC", "NOx", "PM10", "PM2_5", "SOx")
-_KEYS = ["lon", "lat", "country", "sector", "type"]
-_NO_COUNTRY = "XXX"
+# The provenance that an EMEP file opens with, as a comment line each.
+_EMEP_COMMENTS = ("version", "inventory", "release", "settings")
 
 
 class _ByCountry(WholeYear):
+    """Builds one table of annual mass by source and pollutant. A subclass stores it, and reads its totals back."""
+
     by_country = True
-    cell_deg: tuple[float, float]
+    reads_cell_geometry = True
+    cell_deg: tuple[float, float]  # the width and height that the format prescribes
 
     def check(self) -> None:
-        grid, (dx, dy) = self.grid, self.cell_deg
-        steps = np.array([grid.dx / dx, grid.dy / dy, grid.x0 / dx, grid.y0 / dy])
-        if grid.projection.name != "latlon" or not np.allclose(steps, [1, 1, *steps[2:].round()], rtol=0, atol=1e-6):
+        grid = self.grid
+        dx, dy = self.cell_deg
+        has_cell_size = np.allclose([grid.dx / dx, grid.dy / dy], 1, rtol=0, atol=1e-6)
+        corner_in_cells = np.array([grid.x0 / dx, grid.y0 / dy])
+        is_aligned = np.allclose(corner_in_cells, corner_in_cells.round(), rtol=0, atol=1e-6)
+        if not (grid.projection.name == "latlon" and has_cell_size and is_aligned):
             raise BadValue(
                 f"this format has cells of {dx} x {dy} degrees",
                 "Use a latlon grid of these, with edges on their multiples.",
             )
 
-    def write(self, output_file: OutputFile, job_emissions: JobEmissions, ledger: Ledger) -> list[Path]:
+    def write(self, output: OutputFile, emissions: JobEmissions, ledger: Ledger) -> list[Path]:
+        table = self._table(emissions, output.hours)
+        all_sources: list[Emissions] = []
+        for country in emissions.countries.values():
+            all_sources += [country.gridded, country.separate]
+        with finished(output.path) as unfinished:
+            read_back_kg = self._store(unfinished, table, output, emissions.mechanism)
+            read_back_g = {pollutant: _G_PER_KG * float(kg) for pollutant, kg in read_back_kg.items()}
+            check_and_book(ledger, output, Emissions(all_sources), read_back_g)
+        return [output.path]
+
+    def _table(self, emissions: JobEmissions, hours: Hours) -> pd.DataFrame:
+        """Return one row for each source and pollutant that has mass. Like sources at one position are added up."""
         import pandas as pd
 
-        rows = [
-            row
-            for country, part in job_emissions.countries.items()
-            for row in self._rows(country, part, output_file.hours)
-        ]
-        empty = pd.DataFrame(columns=[*_KEYS, "pollutant", "kg"])
-        long = (pd.concat(rows) if rows else empty).groupby([*_KEYS, "pollutant"], as_index=False).sum()
-        everything = Emissions(
-            [each for part in job_emissions.countries.values() for each in (part.gridded, part.separate)]
+        keys = [*_SOURCE_COLUMNS, "pollutant"]
+        frames: list[pd.DataFrame] = []
+        for code, country in emissions.countries.items():
+            frames += self._country_rows(code or _NO_COUNTRY, country, hours)
+        rows = pd.concat(frames) if frames else pd.DataFrame(columns=[*keys, "kg"])
+        table = rows.groupby(keys, as_index=False).sum()
+        return table[table["kg"] != 0]
+
+    def _country_rows(self, country: str, emissions: JobEmissions, hours: Hours) -> Iterator[pd.DataFrame]:
+        """Give a country's area sources at their cells' centres, and then its point sources at their own positions."""
+        import pandas as pd
+
+        stack_lon_lat = np.reshape([(stack.lon, stack.lat) for stack in emissions.items], (-1, 2))
+        source_types = (
+            (_AREA, emissions.gridded, self.grid.layers, self.grid.locate),
+            (_POINT, emissions.separate, 1, lambda stacks: stack_lon_lat[stacks].T),
         )
-        with finished(output_file.path) as unfinished:
-            kg = self._store(unfinished, long[long["kg"] != 0], job_emissions, output_file)
-            found = {pollutant: 1000 * float(mass) for pollutant, mass in kg.items()}
-            ledger.book_file(output_file.path.name, everything.streams, everything.period_kg(output_file.hours), found)
-        return [output_file.path]
-
-    def _rows(self, country: str, job_emissions: JobEmissions, hours: Hours) -> Iterator[pd.DataFrame]:
-        import pandas as pd
-
-        stacks = np.reshape([(row.lon, row.lat) for row in job_emissions.items], (-1, 2))
-        for kind, emissions in {"A": job_emissions.gridded, "P": job_emissions.separate}.items():
-            for sector in emissions.sectors:
-                rates = emissions.of_sector(sector).rates(hours, summed=True)
-                for pollutant in job_emissions.mechanism.species:
-                    layers = range(self.grid.layers if kind == "A" else 1)
-                    if (patch := added([rates(pollutant, layer) for layer in layers])) is None:
-                        continue
-                    places = np.flatnonzero(grams := patch.amounts()[0])
-                    lon, lat = self.grid.locate(places) if kind == "A" else stacks[places].T
-                    codes = {"country": country or _NO_COUNTRY, "sector": sector, "type": kind, "pollutant": pollutant}
-                    yield pd.DataFrame({"lon": lon.round(6), "lat": lat.round(6), **codes, "kg": grams[places] / 1000})
+        for source_type, sources, layers, locate in source_types:
+            for sector, pollutant, grams in _total_grams(sources, emissions.mechanism, hours, layers):
+                emitting = np.flatnonzero(grams)
+                lon, lat = locate(emitting)
+                codes = {"country": country, "sector": sector, "type": source_type, "pollutant": pollutant}
+                kg = grams[emitting] / _G_PER_KG
+                yield pd.DataFrame({"lon": lon.round(6), "lat": lat.round(6), **codes, "kg": kg})
 
     @abstractmethod
-    def _store(
-        self, path: Path, rows: pd.DataFrame, job_emissions: JobEmissions, output_file: OutputFile
-    ) -> dict[str, float]:
-        """Write the rows, and give each pollutant's kilograms as read back."""
+    def _store(self, path: Path, table: pd.DataFrame, output: OutputFile, mechanism: Mechanism) -> dict[str, float]:
+        """Write the table to `path`, and return each pollutant's kilograms as read back."""
+
+
+def _total_grams(
+    sources: Emissions, mechanism: Mechanism, hours: Hours, layers: int
+) -> Iterator[tuple[str, str, Floats]]:
+    """Give each sector and pollutant that is emitted, with its grams by cell or stack over all hours and layers."""
+    for sector in sources.sectors:
+        rates = sources.of_sector(sector).rates(hours, summed=True)
+        for pollutant in mechanism.species:
+            all_layers = added([rates(pollutant, layer) for layer in range(layers)])
+            if all_layers is not None:
+                yield sector, pollutant, all_layers.amounts()[0]
 
 
 class CamsRegFormat(_ByCountry):
     """CAMS-REG's semicolon text, with point sources"""
 
-    default_name, cell_deg, separate_points = "{job}.csv", (0.1, 0.05), True
+    default_name = "{job}.csv"
+    cell_deg = (0.1, 0.05)
+    separate_points = True
 
-    def _store(
-        self, path: Path, rows: pd.DataFrame, job_emissions: JobEmissions, output_file: OutputFile
-    ) -> dict[str, float]:
+    def _store(self, path: Path, table: pd.DataFrame, output: OutputFile, mechanism: Mechanism) -> dict[str, float]:
         import pandas as pd
 
-        pollutants = list(dict.fromkeys([*_CAMS_COLUMNS, *job_emissions.mechanism.species]))
-        wide = (
-            rows.pivot(index=_KEYS, columns="pollutant", values="kg")
-            .reindex(columns=pollutants)
-            .fillna(0)
-            .reset_index()
-        )
-        iso3 = {code: max(sorted(country_spellings(code)), key=len) for code in wide["country"].unique()}
-        wide = wide.assign(country=wide["country"].map(iso3))
-        wide.insert(3, "year", self.context.year)
-        names = [_CAMS_NAMES.get(name, name) for name in pollutants]
-        header = ["Lon_rounded", "Lat_rounded", "ISO3", "Year", "GNFR_Sector", "SourceType", *names]
-        wide.to_csv(path, sep=";", index=False, header=header, float_format="%.12g")
-        return dict(zip(pollutants, pd.read_csv(path, sep=";", usecols=names)[names].sum(), strict=True))
+        pollutants = list(dict.fromkeys([*_CAMS_POLLUTANTS, *mechanism.species]))
+        by_source = table.pivot(index=_SOURCE_COLUMNS, columns="pollutant", values="kg")
+        by_source = by_source.reindex(columns=pollutants).fillna(0).reset_index()
+        iso3 = {code: _iso3(code) for code in by_source["country"].unique()}
+        by_source["country"] = by_source["country"].map(iso3)
+        by_source.insert(_SOURCE_COLUMNS.index("sector"), "year", self.context.year)
+        cams_names = [_CAMS_NAMES.get(pollutant, pollutant) for pollutant in pollutants]
+        headings = ["Lon_rounded", "Lat_rounded", "ISO3", "Year", "GNFR_Sector", "SourceType", *cams_names]
+        by_source.to_csv(path, sep=";", index=False, header=headings, float_format="%.12g")
+
+        stored = pd.read_csv(path, sep=";", usecols=cams_names)
+        return dict(zip(pollutants, stored[cams_names].sum(), strict=True))
+
+
+def _iso3(country: str) -> str:
+    """Return a country's three-letter code, which is the longest of its spellings."""
+    return max(sorted(country_spellings(country)), key=len)
 
 
 class EmepFormat(_ByCountry):
     """EMEP's 0.1 degree GNFR grid as text"""
 
-    default_name, cell_deg = "{job}.txt", (0.1, 0.1)
+    default_name = "{job}.txt"
+    cell_deg = (0.1, 0.1)
 
-    def _store(
-        self, path: Path, rows: pd.DataFrame, job_emissions: JobEmissions, output_file: OutputFile
-    ) -> dict[str, float]:
+    def _store(self, path: Path, table: pd.DataFrame, output: OutputFile, mechanism: Mechanism) -> dict[str, float]:
         import pandas as pd
 
-        sectors = {name[0]: f"N14 {name}" for name in _EMEP_SECTORS}
-        columns = {"ISO2": rows["country"], "YEAR": self.context.year, "SECTOR": rows["sector"].map(sectors)}
-        columns |= {"POLLUTANT": rows["pollutant"], "LONGITUDE": rows["lon"], "LATITUDE": rows["lat"]}
-        columns |= {"UNIT": "Mg", "EMISSION": rows["kg"] / 1000}
-        notes = list(self.provenance(job_emissions, output_file).items())
-        # A semicolon in a name would start a cell of its own.
-        comments = [
-            f"# {key}: {text!r}".replace(";", r"\x3b")
-            for key, text in notes
-            if key.endswith(("version", "inventory", "release", "settings"))
-        ]
+        sector_by_letter = {name[0]: f"N14 {name}" for name in _EMEP_SECTORS}
+        columns = {
+            "ISO2": table["country"],
+            "YEAR": self.context.year,
+            "SECTOR": table["sector"].map(sector_by_letter),
+            "POLLUTANT": table["pollutant"],
+            "LONGITUDE": table["lon"],
+            "LATITUDE": table["lat"],
+            "UNIT": "Mg",
+            "EMISSION": table["kg"] / _KG_PER_TONNE,
+        }
+        comments = _emep_comments(self.provenance(output, mechanism))
         path.write_text("\n".join([*comments, "# Format: " + ";".join(columns), ""]), encoding="utf-8")
         pd.DataFrame(columns).to_csv(path, sep=";", index=False, header=False, mode="a", float_format="%.12g")
-        kg: dict[str, float] = defaultdict(float)
-        for row in pd.read_csv(path, sep=";", skiprows=len(comments)).groupby("POLLUTANT")["EMISSION"].sum().items():
-            kg[row[0]] += 1000 * row[1]
-        return kg
+
+        stored = pd.read_csv(path, sep=";", skiprows=len(comments))
+        tonnes = stored.groupby("POLLUTANT")["EMISSION"].sum()
+        return {pollutant: _KG_PER_TONNE * amount for pollutant, amount in tonnes.items()}
+
+
+def _emep_comments(provenance: Mapping[str, str]) -> list[str]:
+    comments = [f"# {key}: {text!r}" for key, text in provenance.items() if key.endswith(_EMEP_COMMENTS)]
+    # A semicolon in a name would start a cell of its own.
+    return [comment.replace(";", r"\x3b") for comment in comments]

@@ -4,26 +4,30 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import netCDF4
 import numpy as np
 
 from emisbase.etl.config.settings import Settings
 from emisbase.exports.atomic import finished
-from emisbase.exports.formats.base import Format, JobEmissions, OutputFile
-from emisbase.exports.formats.cf import long_name, series
-from emisbase.exports.netcdf.cf_grid import COORDINATE_NAMES, define_frame, on_grid
-from emisbase.exports.netcdf.file import Header, check_names
+from emisbase.exports.formats.base import Format, JobEmissions, OutputFile, check_and_book
+from emisbase.exports.formats.cf import Quantity, quantities_of
+from emisbase.exports.netcdf.cf_grid import COORDINATE_NAMES, define_cf_grid, grid_references
+from emisbase.exports.netcdf.file import Header, check_species_names
+from emisbase.exports.times import hours_of_year
+from emisbase.models.engine.emissions import Emissions
 from emisbase.models.engine.ledger import Ledger
 from emisbase.models.speciation.mechanism import Mechanism
 from emisbase.models.support.arrays import Floats, Hours
-from emisbase.models.temporal.clock import hours_in_year
 
-_PER_UNIT = {"kg": 1000.0, "mol": 1.0}
+# Species that are counted in g are stored in kg.
+_STORED_UNIT = {"g": "kg", "mol": "mol"}
+_PER_STORED_UNIT = {"g": 1000.0, "mol": 1.0}
+_GEOPACKAGE_COLUMNS = ("period", "row", "col", "fid", "geom", "geometry")
 
 
 class TotalsOptions(Settings):
@@ -32,91 +36,104 @@ class TotalsOptions(Settings):
 
 
 @dataclass(frozen=True)
-class GroupMaps:
-    """`variables` gives each one's unit and description. `values` yields a (variable, cell) array per period."""
+class _TotalMaps:
+    """The contents of one file."""
 
-    variables: Mapping[str, tuple[str, str]]
-    periods: Mapping[str, Hours]
-    values: Iterator[Floats]
+    quantities: Sequence[Quantity]
+    periods: Mapping[str, Hours]  # each period's hours, by a label such as '2019' or '2019-07'
+    values: Iterator[Floats]  # kg or mol as (quantity, cell), computed for one period at a time
     provenance: Mapping[str, str]
 
 
 class _Totals(Format[TotalsOptions]):
+    """Computes and checks the maps. A subclass stores them, and reads their totals back."""
+
     options_type = TotalsOptions
     layered = False
 
     def job_hours(self) -> Hours:
-        """The inventory's year, unless the job names other hours."""
+        """Return the inventory's year, unless the job names other hours."""
         if self.context.settings.start or self.context.settings.hours:
             return super().job_hours()
-        return np.datetime64(f"{self.context.year}-01-01T00", "h") + np.arange(hours_in_year(self.context.year))
+        return hours_of_year(self.context.year)
 
     def adapt(self, mechanism: Mechanism) -> Mechanism:
-        check_names(list(mechanism.species), [*COORDINATE_NAMES, "period", "row", "col", "fid", "geom", "geometry"])
+        check_species_names(list(mechanism.species), [*COORDINATE_NAMES, *_GEOPACKAGE_COLUMNS])
         return mechanism
 
-    def write(self, output_file: OutputFile, job_emissions: JobEmissions, ledger: Ledger) -> list[Path]:
-        labels = output_file.hours.astype("datetime64[Y]" if self.options.period == "year" else "datetime64[M]")
-        periods = {str(label): output_file.hours[labels == label] for label in np.unique(labels)}
-        each = series(job_emissions, self.options.variable_per_sector)
-        variables = {
-            name: ("kg" if unit == "g" else unit, long_name(of, unit, sector)) for name, of, unit, sector in each
-        }
-        per_unit = np.array([_PER_UNIT[unit] for unit, _ in variables.values()])
-        values = (self._summed(job_emissions, each, hours) / per_unit[:, None] for hours in periods.values())
-        with finished(output_file.path) as unfinished:
-            self._store(unfinished, GroupMaps(variables, periods, values, self.provenance(job_emissions, output_file)))
-            found: dict[str, float] = defaultdict(float)
-            for (_, species, _, _), total in zip(
-                each, self._read_totals(unfinished, list(variables)) * per_unit, strict=True
-            ):
-                found[species] += total
-            ledger.book_file(
-                output_file.path.name,
-                job_emissions.gridded.streams,
-                job_emissions.gridded.period_kg(output_file.hours),
-                found,
-            )
-        return [output_file.path]
+    def write(self, output: OutputFile, emissions: JobEmissions, ledger: Ledger) -> list[Path]:
+        quantities = quantities_of(emissions, self.options.variable_per_sector)
+        per_stored_unit = np.array([_PER_STORED_UNIT[quantity.unit] for quantity in quantities])
+        periods = self._by_period(output.hours)
+        values = (
+            self._summed(emissions.gridded, quantities, hours) / per_stored_unit[:, None] for hours in periods.values()
+        )
+        maps = _TotalMaps(quantities, periods, values, self.provenance(output, emissions.mechanism))
+        with finished(output.path) as unfinished:
+            self._store(unfinished, maps)
+            totals = self._read_totals(unfinished, [quantity.name for quantity in quantities]) * per_stored_unit
+            read_back: dict[str, float] = defaultdict(float)
+            for quantity, total in zip(quantities, totals, strict=True):
+                read_back[quantity.species] += total
+            check_and_book(ledger, output, emissions.gridded, read_back)
+        return [output.path]
 
-    def _summed(self, job_emissions: JobEmissions, each: list[Any], hours: Hours) -> Floats:
-        parts = {
-            sector: job_emissions.gridded.of_sector(sector) if sector else job_emissions.gridded for *_, sector in each
-        }
-        rates = {sector: part.rates(hours, summed=True) for sector, part in parts.items()}
-        maps = np.zeros((len(each), self.grid.cells))
-        for surface, (_, species, _, sector) in zip(maps, each, strict=True):
+    def _by_period(self, hours: Hours) -> dict[str, Hours]:
+        """Group hours by their UTC year or month."""
+        labels = hours.astype("datetime64[Y]" if self.options.period == "year" else "datetime64[M]")
+        return {str(label): hours[labels == label] for label in np.unique(labels)}
+
+    def _summed(self, emissions: Emissions, quantities: Sequence[Quantity], hours: Hours) -> Floats:
+        """Return the mol or g of all layers in these hours, as (quantity, cell)."""
+        rates_by_sector = {}
+        for sector in dict.fromkeys(quantity.sector for quantity in quantities):
+            selected = emissions.of_sector(sector) if sector else emissions
+            rates_by_sector[sector] = selected.rates(hours, summed=True)
+        sums = np.zeros((len(quantities), self.grid.cells))
+        for by_cell, quantity in zip(sums, quantities, strict=True):
             for layer in range(self.grid.layers):
-                if (patch := rates[sector](species, layer)) is not None:
-                    surface += patch.amounts()[0]
-        return maps
+                rates = rates_by_sector[quantity.sector](quantity.species, layer)
+                if rates is not None:
+                    by_cell += rates.amounts()[0]
+        return sums
 
     @abstractmethod
-    def _store(self, path: Path, maps: GroupMaps) -> None: ...
+    def _store(self, path: Path, maps: _TotalMaps) -> None:
+        """Write the maps to a new file."""
 
     @abstractmethod
-    def _read_totals(self, path: Path, names: list[str]) -> Floats: ...
+    def _read_totals(self, path: Path, names: list[str]) -> Floats:
+        """Return the kg or mol of each variable in a written file, over all cells and periods."""
 
 
 class NetcdfTotals(_Totals):
     """Annual or monthly totals as CF-1.8 NetCDF"""
 
     default_name = "{job}.nc"
+    reads_cell_geometry = True
 
-    def _store(self, path: Path, maps: GroupMaps) -> None:
-        spans = list(maps.periods.values())
+    def _store(self, path: Path, maps: _TotalMaps) -> None:
+        periods = list(maps.periods.values())
+        starts = [hours[0] for hours in periods]
+        end = periods[-1][-1] + 1
         with netCDF4.Dataset(path, "w") as dataset:
             header = Header(dataset)
-            edges = np.array([*(hours[0] for hours in spans), spans[-1][-1] + 1])
-            define_frame(header, self.grid, edges, "Gridded emission totals", maps.provenance)
+            define_cf_grid(header, self.grid, np.array([*starts, end]), "Gridded emission totals", maps.provenance)
             header.store()
-            for name, (unit, description) in maps.variables.items():
-                variable = dataset.createVariable(name, "f4", ("time", "y", "x"), zlib=True, complevel=1)
-                variable.setncatts({"long_name": description, "units": unit, "cell_methods": "time: sum area: sum"})
-                variable.setncatts({"cell_measures": "area: cell_area", **on_grid(self.grid)})
+            for quantity in maps.quantities:
+                variable = dataset.createVariable(quantity.name, "f4", ("time", "y", "x"), zlib=True, complevel=1)
+                variable.setncatts(
+                    {
+                        "long_name": quantity.long_name,
+                        "units": _STORED_UNIT[quantity.unit],
+                        "cell_methods": "time: sum area: sum",
+                        "cell_measures": "area: cell_area",
+                        **grid_references(self.grid),
+                    }
+                )
             for step, values in enumerate(maps.values):
-                for name, surface in zip(maps.variables, values, strict=True):
-                    dataset[name][step] = surface.reshape(self.grid.ny, self.grid.nx)
+                for quantity, by_cell in zip(maps.quantities, values, strict=True):
+                    dataset[quantity.name][step] = by_cell.reshape(self.grid.ny, self.grid.nx)
 
     def _read_totals(self, path: Path, names: list[str]) -> Floats:
         with netCDF4.Dataset(path) as dataset:
@@ -128,57 +145,68 @@ class GeoTiffTotals(_Totals):
 
     default_name = "{job}.tif"
 
-    def _store(self, path: Path, maps: GroupMaps) -> None:
+    def _store(self, path: Path, maps: _TotalMaps) -> None:
         import rasterio
 
-        grid, count = self.grid, len(maps.variables)
-        north_up = rasterio.Affine(grid.dx, 0, grid.x0, 0, -grid.dy, grid.y0 + grid.ny * grid.dy)
-        crs = "EPSG:4326" if grid.projection.name == "latlon" else grid.projection.proj_string
-        layout = {"width": grid.nx, "height": grid.ny, "count": count * len(maps.periods), "dtype": "float32"}
-        storage = {"compress": "deflate", "interleave": "band", "bigtiff": "if_safer"}
-        with rasterio.open(path, "w", driver="GTiff", crs=crs, transform=north_up, **layout, **storage) as raster:
+        grid = self.grid
+        north_edge = grid.y0 + grid.ny * grid.dy
+        profile = {
+            "driver": "GTiff",
+            "crs": "EPSG:4326" if grid.projection.name == "latlon" else grid.projection.proj_string,
+            "transform": rasterio.Affine(grid.dx, 0, grid.x0, 0, -grid.dy, north_edge),
+            "width": grid.nx,
+            "height": grid.ny,
+            "count": len(maps.quantities) * len(maps.periods),
+            "dtype": "float32",
+            "compress": "deflate",
+            "interleave": "band",
+            "bigtiff": "if_safer",
+        }
+        with rasterio.open(path, "w", **profile) as raster:
             raster.update_tags(**maps.provenance)
-            for step, (period, values) in enumerate(zip(maps.periods, maps.values, strict=True)):
-                for band, (name, surface) in enumerate(zip(maps.variables, values, strict=True), 1 + step * count):
-                    raster.write(surface.reshape(grid.ny, grid.nx)[::-1].astype(np.float32), band)
-                    raster.set_band_description(band, f"{name} {period}")
-                    raster.set_band_unit(band, maps.variables[name][0])
+            band = 0
+            for period, values in zip(maps.periods, maps.values, strict=True):
+                for quantity, by_cell in zip(maps.quantities, values, strict=True):
+                    band += 1
+                    north_up = by_cell.reshape(grid.ny, grid.nx)[::-1]
+                    raster.write(north_up.astype(np.float32), band)
+                    raster.set_band_description(band, f"{quantity.name} {period}")
+                    raster.set_band_unit(band, _STORED_UNIT[quantity.unit])
 
     def _read_totals(self, path: Path, names: list[str]) -> Floats:
         import rasterio
 
         with rasterio.open(path) as raster:
-            return np.reshape([raster.read(band).sum(dtype=float) for band in raster.indexes], (-1, len(names))).sum(
-                axis=0
-            )
+            band_totals = [raster.read(band).sum(dtype=float) for band in raster.indexes]
+        by_period = np.reshape(band_totals, (-1, len(names)))
+        return by_period.sum(axis=0)
 
 
 class GeoPackageTotals(_Totals):
     """Annual or monthly totals as GeoPackage, a polygon per cell and period"""
 
     default_name = "{job}.gpkg"
+    reads_cell_geometry = True
 
-    def _store(self, path: Path, maps: GroupMaps) -> None:
+    def _store(self, path: Path, maps: _TotalMaps) -> None:
         import geopandas as gpd
         import shapely
 
-        corners = np.stack(self.grid.corners(), axis=-1).reshape(-1, 4, 2)
+        corners = np.stack(self.grid.corners(), axis=-1).reshape(-1, 4, 2)  # (cell, corner, lon or lat)
+        creating = {"metadata": dict(maps.provenance), "geometry_type": "Polygon"}
         for step, (period, values) in enumerate(zip(maps.periods, maps.values, strict=True)):
-            cells = np.flatnonzero(values.any(axis=0))
-            place = {
-                "period": np.full(len(cells), period, object),
-                "row": cells // self.grid.nx,
-                "col": cells % self.grid.nx,
-            }
-            amounts = {
-                f"{name}_{unit}": row[cells]
-                for (name, (unit, _)), row in zip(maps.variables.items(), values, strict=True)
-            }
-            frame = gpd.GeoDataFrame(place | amounts, geometry=shapely.polygons(corners[cells]), crs=4326)
-            extra = {"mode": "a"} if step else {"metadata": dict(maps.provenance), "geometry_type": "Polygon"}
-            frame.to_file(path, layer="emissions", driver="GPKG", **extra)
+            emitting = np.flatnonzero(values.any(axis=0))
+            row, col = np.divmod(emitting, self.grid.nx)
+            columns = {"period": np.full(len(emitting), period, object), "row": row, "col": col}
+            for quantity, by_cell in zip(maps.quantities, values, strict=True):
+                columns[f"{quantity.name}_{_STORED_UNIT[quantity.unit]}"] = by_cell[emitting]
+            frame = gpd.GeoDataFrame(columns, geometry=shapely.polygons(corners[emitting]), crs=4326)
+            create_or_append = creating if step == 0 else {"mode": "a"}
+            frame.to_file(path, layer="emissions", driver="GPKG", **create_or_append)
 
     def _read_totals(self, path: Path, names: list[str]) -> Floats:
         import pyogrio
 
-        return pyogrio.read_dataframe(path, read_geometry=False).iloc[:, -len(names) :].sum().to_numpy(float)
+        stored = pyogrio.read_dataframe(path, read_geometry=False)
+        amounts = stored.iloc[:, -len(names) :]  # the last columns
+        return amounts.sum().to_numpy(float)
