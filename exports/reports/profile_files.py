@@ -1,4 +1,7 @@
-"""Profiles as CSV and NetCDF, with CAMS-TEMPO's sums: 12, 7, 365 or 366, and 24."""
+"""Writing time profiles as CSV and NetCDF.
+
+As in CAMS-TEMPO, weights have a mean of 1. They add up to 12 (months), 7 (weekdays), 365 or 366 (days) or 24 (hours).
+"""
 
 from __future__ import annotations
 
@@ -15,49 +18,64 @@ from emisbase.exports.netcdf.file import Header
 from emisbase.exports.spreadsheets import as_text
 from emisbase.models.spatial.grid import Grid
 from emisbase.models.support.arrays import Floats
-from emisbase.models.temporal.time_profiles import DAY_TYPES, EVERY_DAY, STEPS, WEEKDAYS, TimeProfile
+from emisbase.models.temporal.time_profiles import DAY_TYPES, EVERY_DAY, STEPS, WEEKDAYS, TimeProfile, Variant
 
+# How CAMS-TEMPO's variable names start, by role.
 _PREFIXES = {"month": "FM", "week": "FW", "day": "FD", "hour": "FH"}
-_DAY_NAMES = (
-    {EVERY_DAY: ""} | {(day,): WEEKDAYS[day] for day in EVERY_DAY} | {days: name for name, days in DAY_TYPES.items()}
-)
+# What the column `days` of an hour profile says for a set of weekdays.
+_DAY_NAMES: dict[tuple[int, ...], str] = {
+    EVERY_DAY: "",
+    **{(day,): WEEKDAYS[day] for day in EVERY_DAY},
+    **{days: name for name, days in DAY_TYPES.items()},
+}
 
 
 def write_profile_tables(folder: Path, profiles: Mapping[tuple[str, str], TimeProfile]) -> list[Path]:
-    """One file per role, each of which can be loaded again as an input of that kind."""
+    """Write profiles, given by role and ID, to a CSV file for each role, and return the paths.
+
+    Each file can be loaded again as an input of that kind.
+    """
     paths = []
-    for role, steps in STEPS.items():
-        rows = [
-            [name, item.area or "", *([_DAY_NAMES[tuple(item.weekdays)]] if role == "hour" else [])]
-            + [f"{weight:.7g}" for weight in np.divide(item.weights, np.mean(item.weights))]
-            for (own_role, name), profile in profiles.items()
-            if own_role == role
-            for item in profile.variants
-        ]
+    for role in STEPS:
+        rows = []
+        for (profile_role, name), profile in profiles.items():
+            if profile_role == role:
+                rows += [_table_row(role, name, variant) for variant in profile.variants]
         if rows:
-            paths.append(folder / f"{role}_profiles.csv")
-            headings = ["id", "area", *(["days"] if role == "hour" else []), *steps][: max(map(len, rows))]
-            with finished(paths[-1]) as unfinished, unfinished.open("w", encoding="utf-8", newline="") as file:
-                csv.writer(file).writerows([headings, *([as_text(row[0]), *row[1:]] for row in rows)])
+            path = folder / f"{role}_profiles.csv"
+            _write_table(path, role, rows)
+            paths.append(path)
     return paths
+
+
+def _table_row(role: str, name: str, variant: Variant) -> list[str]:
+    keys = [as_text(name), variant.area or ""]
+    if role == "hour":
+        keys.append(_DAY_NAMES[tuple(variant.weekdays)])
+    weights = np.divide(variant.weights, np.mean(variant.weights))
+    return keys + [f"{weight:.7g}" for weight in weights]
+
+
+def _write_table(path: Path, role: str, rows: list[list[str]]) -> None:
+    keys = ["id", "area", "days"] if role == "hour" else ["id", "area"]
+    # Day profiles have a 366th column only in a leap year.
+    headings = [*keys, *STEPS[role]][: max(map(len, rows))]
+    with finished(path) as unfinished, unfinished.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([headings, *rows])
 
 
 def write_gridded_profiles(
     path: Path, grid: Grid, year: int, weights: Iterable[tuple[str, str, Floats]], provenance: Mapping[str, str]
 ) -> None:
-    """`weights` gives each variable's role, the rest of its name, and its values as (step, cell), NaN where empty."""
+    """Write weights that differ from cell to cell as NetCDF.
+
+    Each item of `weights` is a role, a name, and values as (step, cell) with NaN in empty cells. The role 'month' and
+    the name 'C_nox' make the variable FM_C_nox.
+    """
     with finished(path) as unfinished, netCDF4.Dataset(unfinished, "w") as dataset:
         header = Header(dataset)
         header.attributes({"title": f"Temporal weights for {year}, in local time and with a mean of 1", **provenance})
-        regular = grid.projection.name == "latlon"
-        surface = ("latitude", "longitude") if regular else ("y", "x")
-        header.dimensions(**dict(zip(surface, (grid.ny, grid.nx), strict=True)))
-        header.variable(
-            "longitude", "f8", surface[1:] if regular else surface, grid.x if regular else grid.centres[0], **LONGITUDE
-        )
-        header.variable(
-            "latitude", "f8", surface[:1] if regular else surface, grid.y if regular else grid.centres[1], **LATITUDE
-        )
+        surface = _define_surface(header, grid)
         header.store()
         for role, name, values in weights:
             if role not in dataset.dimensions:
@@ -67,3 +85,17 @@ def write_gridded_profiles(
             )
             variable.units = "1"
             variable[:] = values.reshape(-1, grid.ny, grid.nx)
+
+
+def _define_surface(header: Header, grid: Grid) -> tuple[str, str]:
+    """Define the cells' longitudes and latitudes, and return the names of the dimensions of rows and columns."""
+    if grid.projection.name == "latlon":
+        header.dimensions(latitude=grid.ny, longitude=grid.nx)
+        header.variable("longitude", "f8", ["longitude"], grid.x, **LONGITUDE)
+        header.variable("latitude", "f8", ["latitude"], grid.y, **LATITUDE)
+        return "latitude", "longitude"
+    lon, lat = grid.centres
+    header.dimensions(y=grid.ny, x=grid.nx)
+    header.variable("longitude", "f8", ["y", "x"], lon, **LONGITUDE)
+    header.variable("latitude", "f8", ["y", "x"], lat, **LATITUDE)
+    return "y", "x"
