@@ -1,1 +1,1 @@
-"""What the sectors share whose mass is activity times emission factor."""
+"""What is shared by the sectors whose mass is activity times emission factor."""

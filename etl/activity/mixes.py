@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from emisbase.etl.activity.factor_tables import activity_key
+from emisbase.etl.activity.factor_tables import activity_key, check_shares
 from emisbase.etl.tables.table import Table
-from emisbase.models.support.errors import BadValue
 
-_ROUNDING = 0.011
+_PREFIXES = ("share_", "share ")
 
 
 def share_columns(table: Table) -> dict[str, str]:
-    """The NAME of each heading share_NAME."""
-    return {heading: heading[6:] for heading in table.others if heading.lower().startswith(("share_", "share "))}
+    """The table's headings of the form share_NAME, each with its NAME."""
+    return {heading: heading[len("share_") :] for heading in table.others if heading.lower().startswith(_PREFIXES)}
 
 
 def whole_mix(shares: Mapping[str, float], name: str) -> dict[str, float]:
-    """The shares by activity key, with their rounding taken out."""
+    """The shares above zero by activity key, rescaled to add up to exactly 1. They may miss 1 only by rounding."""
+    if shares:
+        check_shares(shares.values(), name)
     total = sum(shares.values())
-    if shares and abs(total - 1) > _ROUNDING:
-        raise BadValue(f"the shares of {name} add up to {total:g}", "Make them add up to 1.")
     return {activity_key(key): share / total for key, share in shares.items() if share}

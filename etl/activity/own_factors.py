@@ -1,4 +1,4 @@
-"""Kind `emission_factors`: the user's factors, which replace or add to the built-in ones of these sectors."""
+"""Kind `emission_factors`: single factors of the user's, which replace or add to those of the factor tables."""
 
 from __future__ import annotations
 
@@ -14,9 +14,11 @@ from emisbase.models.support.pollutants import pollutant_name
 
 
 def read_emission_factors(file: InputFile, settings: InputSettings) -> Rows:
+    """Read the factors, and convert each to kilograms per standard unit of its activity."""
+    methods = [method for sector in SECTORS for method in sector.activity_methods]
     table = Table(file, settings, Layout(["method", "activity", "pollutant", "factor", "unit"]))
     rows = table.frame(
-        method=table.convert("method", one_of(method for sector in SECTORS for method in sector.activity_methods)),
+        method=table.convert("method", one_of(methods)),
         activity=table.convert("activity", activity_key),
         pollutant=table.convert("pollutant", lambda text: pollutant_name(text, file.extra_pollutants)),
         kg_per_unit=table.numbers("factor"),
@@ -28,6 +30,6 @@ def read_emission_factors(file: InputFile, settings: InputSettings) -> Rows:
         with table.problems.collecting(file.name, row.line):
             measures.append(factor_measure(row.unit, row.pollutant))
     table.check()
-    per = pd.DataFrame(measures, rows.index)
-    kg_per_unit = rows["kg_per_unit"] * per["size"]
-    return {"emission_factor": rows.assign(kg_per_unit=kg_per_unit, unit=per["unit"], defaults=[{}] * len(rows))}
+    units = pd.DataFrame(measures, rows.index)
+    kg_per_unit = rows["kg_per_unit"] * units["size"]
+    return {"emission_factor": rows.assign(kg_per_unit=kg_per_unit, unit=units["unit"], defaults=[{}] * len(rows))}

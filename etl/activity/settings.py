@@ -9,6 +9,8 @@ from emisbase.etl.config.side_files import SideTable, WithSides
 
 
 class ActivitySettings(WithSides, BottomUpSettings):
+    """`duplicates` says whether rows with the same keys are a fault, or add up."""
+
     duplicates: Literal["refuse", "add"] = "refuse"
 
 

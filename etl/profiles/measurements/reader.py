@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import pandas as pd
 import shapely
@@ -12,23 +14,26 @@ from emisbase.etl.files.vectors import POSITION_ALIASES, POSITION_COLUMNS, lonla
 from emisbase.etl.profiles.measurements.factor_tables import ELECTRICITY_FACTORS
 from emisbase.etl.profiles.measurements.records import complete_records
 from emisbase.etl.profiles.measurements.series import TIME_ALIASES, TIME_COLUMNS, read_series, refuse_repeated_times
-from emisbase.etl.profiles.measurements.settings import MeasurementSettings
+from emisbase.etl.profiles.measurements.settings import Assign, MeasurementSettings, SiteTable
 from emisbase.etl.profiles.time_profiles import area_name, lacking_variant
 from emisbase.etl.reference.tables import IMPLIED_TIER, sector_tree
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table, side_table
 from emisbase.models.support.errors import BadValue, some
+from emisbase.models.support.journal import Journal
 from emisbase.models.temporal import derivation
 from emisbase.models.temporal.derivation import Profiles
 from emisbase.models.temporal.time_profiles import DAY_TYPES, EVERY_DAY, TimeProfile, Variant
 
+# The days of the week that share one hour profile, for each value of `hours_by`.
 _DAY_GROUPS: dict[str, list[tuple[int, ...]]] = {
     "all": [EVERY_DAY],
     "day_type": list(DAY_TYPES.values()),
     "weekday": [(day,) for day in EVERY_DAY],
 }
+# Each method's default for `hours_by`.
 _USUAL_GROUPS = {"series": "day_type", "electricity": "all", "roadside_no2": "weekday"}
-# ENTSO-E's headings.
+# The fuels, with their headings in ENTSO-E's files.
 _FUELS = {
     "hard_coal": "fossil hard coal",
     "lignite": "fossil brown coal/lignite",
@@ -37,113 +42,167 @@ _FUELS = {
     "biomass": "biomass",
 }
 _SITE_ALIASES = {"site": ("station", "ESTACION", "FEST")}
+# The name of the only site of a series that names none.
+_ONLY_SITE = "all"
 
-Derived = dict[tuple[str, str | None, str | None], Profiles]
-"""By profile ID, area and pollutant."""
+
+class _Target(NamedTuple):
+    """What a set of derived profiles is for."""
+
+    profile_id: str
+    # Urban or rural; None for both.
+    area: str | None = None
+    pollutant: str | None = None
+
+
+_Derived = dict[_Target, Profiles]
 
 
 def read_measurements(file: InputFile, settings: MeasurementSettings) -> Rows:
+    """Derive time profiles from a series. With `assign`, they are also assigned to a sector."""
     derived = _electricity(file, settings) if settings.method == "electricity" else _by_site(file, settings)
-    columns = ["role", "name", "area", "weekdays", "weights", "pollutant"]
-    rows = pd.DataFrame(
-        [
-            (role, name, area, list(days), weights.tolist(), pollutant)
-            for (name, area, pollutant), profiles in derived.items()
-            for (role, days), weights in profiles.items()
-        ],
-        columns=columns,
-        dtype=object,
-    ).assign(line=0, standard_time=False)
-    for (role, name), variants in rows.groupby(["role", "name"]):
-        if lacking := lacking_variant(TimeProfile(role, [Variant(*row) for row in variants[columns[2:5]].to_numpy()])):
-            file.journal.warn(f"The measurements give no {role} profile '{name}', as they have no {lacking}.")
-            rows = rows.drop(variants.index)
+    rows = _without_incomplete_profiles(_profile_rows(derived), file.journal)
     if rows.empty:
         raise BadValue("the measurements support no profile", "Give at least a whole day, week or year of them.")
     file.journal.note(f"Derived {some(rows['role'].unique())} profiles: {some(rows['name'].unique(), 10)}.")
     tables = {"time_profile": rows.drop(columns="pollutant")}
     if settings.assign:
-        keys = {
-            "tier": IMPLIED_TIER,
-            "sector": sector_tree().code(settings.assign.sector),
-            "region": settings.assign.region,
-        }
-        named = rows[["line", "role", "name", "pollutant"]].drop_duplicates()
-        tables["assignment"] = named.rename(columns={"name": "profile"}).assign(**keys)
+        tables["assignment"] = _assignments(rows, settings.assign)
     return tables
+
+
+def _profile_rows(derived: _Derived) -> pd.DataFrame:
+    """Rows of input.time_profile, one for each variant, with a further column for the pollutant."""
+    rows = []
+    for target, profiles in derived.items():
+        for (role, days), weights in profiles.items():
+            rows.append((role, target.profile_id, target.area, list(days), weights.tolist(), target.pollutant))
+    columns = ["role", "name", "area", "weekdays", "weights", "pollutant"]
+    return pd.DataFrame(rows, columns=columns, dtype=object).assign(line=0, standard_time=False)
+
+
+def _without_incomplete_profiles(rows: pd.DataFrame, journal: Journal) -> pd.DataFrame:
+    """Drop, with a warning, each profile whose variants leave out some days or areas."""
+    for (role, name), group in rows.groupby(["role", "name"]):
+        variants = [Variant(*cells) for cells in group[["area", "weekdays", "weights"]].to_numpy()]
+        if lacking := lacking_variant(TimeProfile(role, variants)):
+            journal.warn(f"The measurements give no {role} profile '{name}', as they have no {lacking}.")
+            rows = rows.drop(group.index)
+    return rows
+
+
+def _assignments(rows: pd.DataFrame, assign: Assign) -> pd.DataFrame:
+    profiles = rows[["line", "role", "name", "pollutant"]].drop_duplicates().rename(columns={"name": "profile"})
+    return profiles.assign(tier=IMPLIED_TIER, sector=sector_tree().code(assign.sector), region=assign.region)
 
 
 def _day_groups(settings: MeasurementSettings) -> list[tuple[int, ...]]:
     return _DAY_GROUPS[settings.hours_by or _USUAL_GROUPS[settings.method]]
 
 
-def _electricity(file: InputFile, settings: MeasurementSettings) -> Derived:
+def _electricity(file: InputFile, settings: MeasurementSettings) -> _Derived:
+    """Profiles for each pollutant, from power generation by fuel."""
     aliases = {fuel: (heading, f"generation {heading}") for fuel, heading in _FUELS.items()}
     table = Table(file, settings, Layout(optional=[*TIME_COLUMNS, *_FUELS], aliases=TIME_ALIASES | aliases))
-    if not (fuels := [fuel for fuel in _FUELS if fuel in table]):
+    fuels = [fuel for fuel in _FUELS if fuel in table]
+    if not fuels:
         raise BadValue(f"there is no column for any of {some(_FUELS)}", "Name them with `columns`.")
+    # Published series have columns for other sources of power too, which need no remark.
     table.others = []
-    rows = read_series(table, settings, fuels, pd.Series("all", table.lines))
+    rows = read_series(table, settings, fuels, pd.Series(_ONLY_SITE, table.lines))
     refuse_repeated_times(table, rows, settings.timezone)
     kept = rows[~rows["time"].dt.year.isin(settings.exclude_years)]
     shares = derivation.main_fuel_shares(kept[fuels].mean().fillna(0).to_dict())
-    file.journal.note(
-        "Fuels above 10 %, rescaled: " + some(f"{fuel} {share:.1%}" for fuel, share in shares.items()) + "."
-    )
-    records = {fuel: complete_records(rows, fuel, settings, file.journal)["all"] for fuel in shares}
-    by_fuel = {fuel: derivation.series_profiles(record, _day_groups(settings)) for fuel, record in records.items()}
-    return {
-        (f"{settings.id}_{row['pollutant']}", None, row["pollutant"]): derivation.pollutant_profiles(
-            by_fuel, shares, {fuel: float(row[fuel]) for fuel in shares}
-        )
-        for row in file.factors(ELECTRICITY_FACTORS)
-    }
+    listed = some(f"{fuel} {share:.1%}" for fuel, share in shares.items())
+    file.journal.note(f"Fuels above 10 %, rescaled: {listed}.")
+    by_fuel = {}
+    for fuel in shares:
+        record = complete_records(rows, fuel, settings, file.journal)[_ONLY_SITE]
+        by_fuel[fuel] = derivation.series_profiles(record, _day_groups(settings))
+    return _by_pollutant(file, settings.id, by_fuel, shares) if shares else {}
 
 
-def _by_site(file: InputFile, settings: MeasurementSettings) -> Derived:
+def _by_pollutant(
+    file: InputFile, profile_id: str, by_fuel: Mapping[str, Profiles], shares: Mapping[str, float]
+) -> _Derived:
+    """Weigh the fuels' profiles by their shares and factors. A pollutant that none of them emits gets no profile."""
+    derived = {}
+    not_emitted = []
+    for row in file.factors(ELECTRICITY_FACTORS):
+        pollutant = row["pollutant"]
+        factors = {fuel: float(row[fuel]) for fuel in shares if row[fuel]}
+        if factors:
+            emitting = {fuel: shares[fuel] for fuel in factors}
+            target = _Target(f"{profile_id}_{pollutant}", pollutant=pollutant)
+            derived[target] = derivation.pollutant_profiles(by_fuel, emitting, factors)
+        else:
+            not_emitted.append(pollutant)
+    all_zero = f"{ELECTRICITY_FACTORS.name} has factors of 0 for {some(shares)}"
+    if not derived:
+        raise BadValue(f"{all_zero} in every row", "Give one of these fuels a factor above 0.")
+    if not_emitted:
+        file.journal.warn(f"There is no profile for {some(not_emitted)}, as {all_zero}.")
+    return derived
+
+
+def _by_site(file: InputFile, settings: MeasurementSettings) -> _Derived:
+    """Profiles for each group and area: the mean of those of its monitoring sites."""
     layout = Layout(optional=[*TIME_COLUMNS, "value", "site", "area", "group"], aliases=TIME_ALIASES | _SITE_ALIASES)
     table = Table(file, settings, layout)
-    names = table.convert("site", _site_code) if "site" in table else pd.Series("all", table.lines)
-    sites = _site_table(file, settings) if settings.sites else _classes(table, names)
+    codes = table.convert("site", _site_code) if "site" in table else pd.Series(_ONLY_SITE, table.lines)
     if settings.sites:
-        if not (wanted := names.isin(sites.index)).any():
-            raise BadValue(f"none of the chosen sites ({some(sites.index)}) is in the series", "Check `sites`.")
-        if absent := sites.index.difference(names.dropna()).tolist():
-            file.journal.note(f"These chosen sites are not in the series: {some(absent)}.")
-        table.keep(wanted)
-    elif settings.centre:
-        raise BadValue("`centre` needs the sites' positions", 'Add sites = {path = "FILE"}.')
-    rows = read_series(table, settings, ["value"], names[table.lines])
+        sites = _chosen_sites(file, settings, settings.sites)
+        _keep_sites(table, codes, sites.index)
+    else:
+        sites = _areas_and_groups(table, codes)
+        if settings.centre:
+            raise BadValue("`centre` needs the sites' positions", 'Add sites = {path = "FILE"}.')
+    rows = read_series(table, settings, ["value"], codes[table.lines])
     refuse_repeated_times(table, rows, settings.timezone)
-    site_of = dict(zip(rows["site"], names[rows["line"]], strict=True))
-    method = derivation.roadside_profiles if settings.method == "roadside_no2" else derivation.series_profiles
-    groups, short = defaultdict(list), []
+
+    code_of_site = dict(zip(rows["site"], codes[rows["line"]], strict=True))
+    derive = derivation.roadside_profiles if settings.method == "roadside_no2" else derivation.series_profiles
+    members = defaultdict(list)
+    left_out = []
     for site, record in complete_records(rows, "value", settings, file.journal).items():
-        area, group = sites.loc[site_of[site]]
-        if profiles := method(record, _day_groups(settings)):
-            groups[f"{settings.id}_{group}" if group else settings.id, area, None].append(profiles)
+        area, group = sites.loc[code_of_site[site]]
+        profile_id = f"{settings.id}_{group}" if group else settings.id
+        if profiles := derive(record, _day_groups(settings)):
+            members[_Target(profile_id, area)].append(profiles)
         else:
-            short.append(site)
-    if short:
-        file.journal.note(f"Left out for too few days, or for measuring nothing: {some(short)}.")
-    return {key: derivation.weighted_mean(members) for key, members in groups.items()}
+            left_out.append(site)
+    if left_out:
+        file.journal.note(f"Left out for too few days, or for measuring nothing: {some(left_out)}.")
+    return {target: derivation.weighted_mean(profiles) for target, profiles in members.items()}
 
 
-def _classes(table: Table, names: pd.Series) -> pd.DataFrame:
-    """Each site's area and group."""
-    classes = {"area": table.convert("area", area_name, required=False), "group": table.codes("group", required=False)}
-    return pd.DataFrame(classes, dtype=object).set_axis(names).groupby(level=0).head(1)
+def _keep_sites(table: Table, codes: pd.Series, chosen: pd.Index) -> None:
+    """Drop the rows of the series that are from other sites than the chosen ones."""
+    wanted = codes.isin(chosen)
+    if not wanted.any():
+        raise BadValue(f"none of the chosen sites ({some(chosen)}) is in the series", "Check `sites`.")
+    if absent := chosen.difference(codes.dropna()).tolist():
+        table.file.journal.note(f"These chosen sites are not in the series: {some(absent)}.")
+    table.keep(wanted)
 
 
-def _site_table(file: InputFile, settings: MeasurementSettings) -> pd.DataFrame:
-    assert settings.sites is not None
-    table = side_table(file, settings.sites, Layout(["site"], ["area", "group", *POSITION_COLUMNS], POSITION_ALIASES))
+def _areas_and_groups(table: Table, codes: pd.Series) -> pd.DataFrame:
+    """The columns area and group, indexed by site code, from each site's first row."""
+    columns = {"area": table.convert("area", area_name, required=False), "group": table.codes("group", required=False)}
+    return pd.DataFrame(columns, dtype=object).set_axis(codes).groupby(level=0).head(1)
+
+
+def _chosen_sites(file: InputFile, settings: MeasurementSettings, listed: SiteTable) -> pd.DataFrame:
+    """The area and group of the listed sites. With `centre`, only those in the box around it are chosen."""
+    table = side_table(file, listed, Layout(["site"], ["area", "group", *POSITION_COLUMNS], POSITION_ALIASES))
     if centre := settings.centre:
         points = lonlat_shapes(table).map(shapely.centroid)
         table.keep(points.map(lambda at: bool(at) and derivation.in_city_box(at.x, at.y, centre.lon, centre.lat)))
-    return _classes(table, table.convert("site", _site_code))
+    return _areas_and_groups(table, table.convert("site", _site_code))
 
 
 def _site_code(text: str) -> str:
-    """The series and the list of sites may differ in case and in leading zeros."""
-    return text.lstrip("0") or "0" if text.isdigit() else text.upper()
+    """A site's code without case or leading zeros, in which the series and the list of sites may differ."""
+    if text.isdigit():
+        return text.lstrip("0") or "0"
+    return text.upper()

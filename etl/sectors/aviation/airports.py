@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyproj
@@ -21,112 +22,151 @@ from emisbase.etl.tables.table import Table, one_of, side_table
 from emisbase.models.support.errors import BadValue, some
 
 Places = dict[tuple[str, str], list[Shape]]
-"""By airport and place: apron, take_off, landing, climb_out or approach."""
+"""Shapes by airport and place. The places are apron, take_off, landing, climb_out and approach."""
+_LonLat = tuple[float, float]
 
-_HEIGHTS_M = np.linspace(0, 1000, 21)
+# Flight paths end at this height, and are cut into steps of 50 m.
+_TOP_M = 1000
+_STEP_HEIGHTS_M = np.linspace(0, _TOP_M, 21).tolist()
 _EARTH = pyproj.Geod(ellps="WGS84")
+# The columns of a runway's two ends, with their headings in OurAirports' file.
 _ENDS = {
-    f"{axis}_{n}": [f"{end}_{name}_deg"]
-    for n, end in ((1, "le"), (2, "he"))
-    for axis, name in (("lon", "longitude"), ("lat", "latitude"))
+    "lon_1": ["le_longitude_deg"],
+    "lat_1": ["le_latitude_deg"],
+    "lon_2": ["he_longitude_deg"],
+    "lat_2": ["he_latitude_deg"],
 }
-_USES = [f"{movement}_{end}" for movement in ("departures", "arrivals") for end in (1, 2)]
+_USES = ("departures_1", "departures_2", "arrivals_1", "arrivals_2")
 _ALIASES = {"airport": ["airport_ident", "ident", "icao"], **_ENDS}
 
 
+class _Direction(NamedTuple):
+    """A runway as it is used in one direction, with its weights among the airport's movements."""
+
+    start: _LonLat
+    stop: _LonLat
+    departures: float
+    arrivals: float
+
+
+class _Runway(NamedTuple):
+    airport: str
+    # From end 1, and from end 2.
+    directions: tuple[_Direction, _Direction]
+
+
 def read_places(file: InputFile, settings: AviationSettings, airports: Collection[str]) -> Places:
+    """The places of these airports. Paths that the user does not give are derived from the runways."""
     places: Places = defaultdict(list)
     runways = []
     with file.problems.collecting(file.name):
-        runways = _runways(file, settings.runways, airports)
+        runways = _read_runways(file, settings.runways, airports)
     if settings.paths:
+        positions = {runway.airport: runway.directions[0].start for runway in runways}
         with file.problems.collecting(file.name):
-            _given_paths(file, settings.paths, {row.airport: (row.lon_1, row.lat_1) for row in runways}, places)
-    given = {key for key, shapes in places.items() if shapes}
-    for row in runways:
-        ends = (row.lon_1, row.lat_1), (row.lon_2, row.lat_2)
-        for number, (start, stop) in enumerate((ends, ends[::-1]), 1):
-            line, leaving, arriving = (
-                shapely.LineString([start, stop]),
-                *(getattr(row, use) for use in _USES[number - 1 :: 2]),
-            )
-            places[row.airport, "take_off"].append(Shape(line, leaving))
-            places[row.airport, "landing"].append(Shape(line, arriving))
-            if leaving and (row.airport, "climb_out") not in given:
-                places[row.airport, "climb_out"] += _rising(
-                    _beyond(start, stop, settings.climb_deg, "climb_deg"), leaving
-                )
-            if arriving and (row.airport, "approach") not in given:
-                path = _beyond(stop, start, settings.approach_deg, "approach_deg")
-                places[row.airport, "approach"] += _rising(path, arriving)
+            _add_given_paths(places, file, settings.paths, positions)
+    _add_runways(places, runways, settings)
     if settings.areas:
         table = _shapes_table(file, settings.areas)
         for airport, shape in zip(table.convert("airport", str.upper), weighted_shapes(table), strict=True):
             places[airport, "apron"].append(shape)
-    if bare := [name for name in airports if not places[name, "apron"]]:
-        file.journal.note(f"With no area of their own, aircraft taxi on the runways of {some(sorted(bare))}.")
-        places |= {(name, "apron"): places[name, "take_off"] + places[name, "landing"] for name in bare}
+    if without_area := [airport for airport in airports if not places[airport, "apron"]]:
+        file.journal.note(f"With no area of their own, aircraft taxi on the runways of {some(sorted(without_area))}.")
+        for airport in without_area:
+            places[airport, "apron"] = places[airport, "take_off"] + places[airport, "landing"]
     return places
 
 
-def _runways(file: InputFile, side: SideTable, airports: Collection[str]) -> list[Any]:
+def _read_runways(file: InputFile, side: SideTable, airports: Collection[str]) -> list[_Runway]:
+    """The open runways of these airports."""
     table = side_table(file, side, Layout(["airport", *_ENDS], ["weight", "closed", *_USES], _ALIASES))
     table.expect_numbers(*_ENDS, *_USES, "weight")
-    wanted, closed = table.convert("airport", str.upper).isin(airports), table.numbers("closed", False) == 1
+    wanted = table.convert("airport", str.upper).isin(airports)
+    closed = table.numbers("closed", required=False) == 1
     if count := (wanted & closed).sum():
         file.journal.note(f"{count} closed runways are left out.")
     table.keep(wanted & ~closed)
+    # A published list of runways has many more columns, which need no remark.
     table.others = []
+
     weight = table.numbers("weight") if "weight" in table else 1.0
-    stated = any(use in table for use in _USES)
-    rows = table.frame(
-        airport=table.convert("airport", str.upper),
-        **{name: table.numbers(name, True, *((-180, 180) if "lon" in name else (-90, 90))) for name in _ENDS},
-        **{use: (table.numbers(use, False).fillna(0) if stated else 1) * weight for use in _USES},
-    )
-    same = (rows["lon_1"] == rows["lon_2"]) & (rows["lat_1"] == rows["lat_2"])
-    table.refuse(same, lambda _: "the runway's ends are one point", "Correct them.")
+    columns = {"airport": table.convert("airport", str.upper)}
+    for name in _ENDS:
+        limit_deg = 180 if name.startswith("lon") else 90
+        columns[name] = table.numbers(name, minimum=-limit_deg, maximum=limit_deg)
+    uses_stated = any(use in table for use in _USES)
+    for use in _USES:
+        columns[use] = table.numbers(use, required=False).fillna(0) * weight if uses_stated else weight
+    rows = table.frame(**columns)
+    is_point = (rows["lon_1"] == rows["lon_2"]) & (rows["lat_1"] == rows["lat_2"])
+    table.refuse(is_point, lambda _: "the runway's ends are one point", "Correct them.")
     table.check()
-    return list(rows.itertuples())
+
+    runways = []
+    for row in rows.itertuples():
+        end_1 = row.lon_1, row.lat_1
+        end_2 = row.lon_2, row.lat_2
+        from_1 = _Direction(end_1, end_2, row.departures_1, row.arrivals_1)
+        from_2 = _Direction(end_2, end_1, row.departures_2, row.arrivals_2)
+        runways.append(_Runway(row.airport, (from_1, from_2)))
+    return runways
 
 
-def _beyond(start: tuple[float, float], stop: tuple[float, float], angle_deg: float | None, option: str) -> Any:
+def _add_runways(places: Places, runways: list[_Runway], settings: AviationSettings) -> None:
+    """Add the runways, and straight paths beyond their ends where `places` has no paths yet."""
+    given = {key for key, shapes in places.items() if shapes}
+    for airport, directions in runways:
+        for start, stop, departures, arrivals in directions:
+            line = shapely.LineString([start, stop])
+            places[airport, "take_off"].append(Shape(line, departures))
+            places[airport, "landing"].append(Shape(line, arrivals))
+            if departures and (airport, "climb_out") not in given:
+                path = _path_beyond(start, stop, settings.climb_deg, "climb_deg")
+                places[airport, "climb_out"] += _rising_steps(path, departures)
+            if arrivals and (airport, "approach") not in given:
+                path = _path_beyond(stop, start, settings.approach_deg, "approach_deg")
+                places[airport, "approach"] += _rising_steps(path, arrivals)
+
+
+def _path_beyond(start: _LonLat, stop: _LonLat, angle_deg: float | None, option: str) -> shapely.LineString:
     """The runway's line carried on past `stop`, until a path at this angle has reached 1000 m."""
     if angle_deg is None:
-        raise BadValue(
-            "a flight path must be derived from its runway", f"State its angle in `{option}`, or give `paths`."
-        )
+        remedy = f"State its angle in `{option}`, or give `paths`."
+        raise BadValue("a flight path must be derived from its runway", remedy)
     azimuth = _EARTH.inv(*stop, *start)[0] + 180
-    return shapely.LineString([stop, _EARTH.fwd(*stop, azimuth, _HEIGHTS_M[-1] / np.tan(np.radians(angle_deg)))[:2]])
+    length_m = _TOP_M / np.tan(np.radians(angle_deg))
+    return shapely.LineString([stop, _EARTH.fwd(*stop, azimuth, length_m)[:2]])
 
 
-def _rising(line: Any, weight: float) -> Iterator[Shape]:
-    """Equal lengths of a line, which take equal times and rise by equal steps."""
-    scale = np.array([np.cos(np.radians(line.coords[0][1])), 1])
-    even = shapely.transform(line, lambda points: points * scale)
-    for bottom, top in zip(_HEIGHTS_M[:-1].tolist(), _HEIGHTS_M[1:].tolist(), strict=True):
-        piece = substring(even, bottom / _HEIGHTS_M[-1], top / _HEIGHTS_M[-1], normalized=True)
-        yield Shape(shapely.transform(piece, lambda points: points / scale), weight, bottom, top)
+def _rising_steps(path: shapely.LineString, weight: float) -> Iterator[Shape]:
+    """Cut a path that starts on the ground into equal lengths, which take equal times and rise by equal steps."""
+    # Degrees of longitude are shortened, so that lengths are true in every direction.
+    scale = np.array([np.cos(np.radians(path.coords[0][1])), 1])
+    scaled = shapely.transform(path, lambda points: points * scale)
+    for bottom_m, top_m in pairwise(_STEP_HEIGHTS_M):
+        step = substring(scaled, bottom_m / _TOP_M, top_m / _TOP_M, normalized=True)
+        yield Shape(shapely.transform(step, lambda points: points / scale), weight, bottom_m, top_m)
 
 
 def _shapes_table(file: InputFile, side: SideTable, *required: str) -> Table:
-    return side_table(
-        file, side, Layout(["airport", *required], ["weight", *POSITION_COLUMNS], _ALIASES | POSITION_ALIASES)
-    )
+    layout = Layout(["airport", *required], ["weight", *POSITION_COLUMNS], _ALIASES | POSITION_ALIASES)
+    return side_table(file, side, layout)
 
 
-def _given_paths(file: InputFile, side: SideTable, airports: dict[str, tuple[float, float]], places: Places) -> None:
+def _add_given_paths(places: Places, file: InputFile, side: SideTable, positions: Mapping[str, _LonLat]) -> None:
+    """Add the user's flight paths. Whichever end of a path is nearer to its airport's position is on the ground."""
     table = _shapes_table(file, side, "phase")
-    names, phases = table.convert("airport", str.upper), table.convert("phase", one_of(["approach", "climb_out"]))
-    for number, name, phase, shape in zip(table.lines, names, phases, weighted_shapes(table), strict=True):
-        line = shapely.line_merge(shape.geom)
-        if line.geom_type != "LineString":
-            table.problems.add(
-                table.file.name, "the path is not one line", "Draw it from the runway to 1000 m.", number
-            )
-        elif name in airports:
-            first, last = (_EARTH.inv(*airports[name], *line.coords[end])[2] for end in (0, -1))
-            places[name, phase] += _rising(
-                line if first <= last else line.reverse(), shape.weight if "weight" in table else 1
-            )
+    airports = table.convert("airport", str.upper)
+    phases = table.convert("phase", one_of(["approach", "climb_out"]))
+    for row_number, airport, phase, shape in zip(table.lines, airports, phases, weighted_shapes(table), strict=True):
+        path = shapely.line_merge(shape.geom)
+        if path.geom_type != "LineString":
+            remedy = "Draw it from the runway to 1000 m."
+            table.problems.add(table.file.name, "the path is not one line", remedy, row_number)
+        elif airport in positions:
+            to_first_m = _EARTH.inv(*positions[airport], *path.coords[0])[2]
+            to_last_m = _EARTH.inv(*positions[airport], *path.coords[-1])[2]
+            if to_first_m > to_last_m:
+                path = path.reverse()
+            places[airport, phase] += _rising_steps(path, shape.weight if "weight" in table else 1)
     table.check()

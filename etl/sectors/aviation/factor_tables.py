@@ -15,14 +15,16 @@ AIRCRAFT_TYPES = FactorTable(
     _FOLDER,
     [Text("aircraft", "The ICAO type designator", convert=str.upper)],
     [
-        Text("engine", "The engine's ID, as in aviation_factors"),
+        Text("engine", "The engine's ID, which its rows in aviation_factors start with"),
         Number("engines", "The number of engines"),
         Number("mtow_t", "Maximum take-off weight, in t"),
-        Text("apu", "The auxiliary power unit, as in aviation_factors, or none"),
-        *(
-            Number(f"{phase}_s", f"Seconds in the phase {phase}")
-            for phase in ("take_off", "climb_out", "approach", "landing", "post_taxi_in", "pre_taxi_out")
-        ),
+        Text("apu", "The auxiliary power unit, whose row in aviation_factors is apu NAME; or none"),
+        Number("take_off_s", "Seconds of take-off, on the runway"),
+        Number("climb_out_s", "Seconds of climbing to 1000 m"),
+        Number("approach_s", "Seconds of descending from 1000 m"),
+        Number("landing_s", "Seconds of landing on the runway, with the engines in approach mode"),
+        Number("post_taxi_in_s", "Seconds that the auxiliary power unit runs after taxiing in"),
+        Number("pre_taxi_out_s", "Seconds that the auxiliary power unit runs before taxiing out"),
     ],
 )
 TAXI_TIMES = FactorTable(

@@ -2,84 +2,132 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from typing import NamedTuple
 
+import pandas as pd
+
+from emisbase.db.queries.factor_tables import FactorRow
 from emisbase.etl.activity.factor_tables import activity_key
-from emisbase.etl.activity.locations import add_site
-from emisbase.etl.activity.parameters import kind_in, read_parameters
+from emisbase.etl.activity.locations import add_location
+from emisbase.etl.activity.parameters import Parameters, read_parameters, type_in
 from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.sectors.aviation.airports import read_places
 from emisbase.etl.sectors.aviation.factor_tables import AIRCRAFT_TYPES, AVIATION_FACTORS, TAXI_TIMES
 from emisbase.etl.sectors.aviation.settings import AviationSettings
 from emisbase.etl.tables.layout import Layout
+from emisbase.etl.tables.table import Table
 from emisbase.models.support.errors import some
 
-# Each phase's movement, place, and engine mode; the APU runs where there is none.
-_PHASES = {
-    "pre_taxi_out": ("departures", "apron", None),
-    "taxi_out": ("departures", "apron", "idle"),
-    "take_off": ("departures", "take_off", "take-off"),
-    "climb_out": ("departures", "climb_out", "climb-out"),
-    "approach": ("arrivals", "approach", "approach"),
-    "landing": ("arrivals", "landing", "approach"),
-    "taxi_in": ("arrivals", "apron", "idle"),
-    "post_taxi_in": ("arrivals", "apron", None),
-}
-_TAXI, _MOVEMENTS = ("taxi_out_s", "taxi_in_s"), ("departures", "arrivals")
-_LAYOUT = Layout(["airport", "aircraft"], ["cycles", *_MOVEMENTS, *_TAXI], {"cycles": ["lto"]})
+
+class _Phase(NamedTuple):
+    name: str
+    # Whether it comes once per departure or per arrival.
+    movement: str
+    place: str
+    # None where the engines are off and the auxiliary power unit (APU) runs.
+    engine_mode: str | None
+
+
+class _Use(NamedTuple):
+    """An activity of one movement."""
+
+    category: str
+    activity: str
+    amount: float
+    unit: str
+
+
+_PHASES = (
+    _Phase("pre_taxi_out", "departures", "apron", None),
+    _Phase("taxi_out", "departures", "apron", "idle"),
+    _Phase("take_off", "departures", "take_off", "take-off"),
+    _Phase("climb_out", "departures", "climb_out", "climb-out"),
+    _Phase("approach", "arrivals", "approach", "approach"),
+    _Phase("landing", "arrivals", "landing", "approach"),
+    _Phase("taxi_in", "arrivals", "apron", "idle"),
+    _Phase("post_taxi_in", "arrivals", "apron", None),
+)
+_TAXI_TIMES = ("taxi_out_s", "taxi_in_s")
+_MOVEMENTS = ("departures", "arrivals")
+_LAYOUT = Layout(["airport", "aircraft"], ["cycles", *_MOVEMENTS, *_TAXI_TIMES], {"cycles": ["lto"]})
+_SECTOR = "H"
+# Flight paths have heights of their own.
 _ON_THE_GROUND = {"vertical": ["ground"]}
 
 
 def read_aviation(file: InputFile, settings: AviationSettings) -> Rows:
+    """Turn movements by airport and aircraft into the activities of each phase, each at its place."""
     activities = Activities(file, settings, _LAYOUT)
-    table, types = activities.table, read_parameters(file, AIRCRAFT_TYPES, settings.parameters)
+    table = activities.table
+    types = read_parameters(file, AIRCRAFT_TYPES, settings.parameters)
     activities.take_factors(AVIATION_FACTORS)
-    table.expect_numbers("cycles", *_MOVEMENTS, *_TAXI)
-    counted = _MOVEMENTS if any(name in table for name in _MOVEMENTS) else ("cycles", "cycles")
-    table.require(*counted)
-    airports, known = table.convert("airport", str.upper), file.factors(TAXI_TIMES)
-    taxi = {
-        name: table.numbers(name, False).fillna(airports.map({row["airport"]: float(row[name]) for row in known}))
-        for name in _TAXI
-    }
-    untimed = (taxi["taxi_out_s"] + taxi["taxi_in_s"]).isna() & airports.notna()
-    table.refuse(untimed, lambda line: f"no taxi times are known for {airports[line]}", f"Give {' and '.join(_TAXI)}.")
+    table.expect_numbers("cycles", *_MOVEMENTS, *_TAXI_TIMES)
+    # A cycle is one departure and one arrival.
+    by_movement = any(name in table for name in _MOVEMENTS)
+    count_columns = {movement: movement if by_movement else "cycles" for movement in _MOVEMENTS}
+    table.require(*count_columns.values())
+    airports = table.convert("airport", str.upper)
+    taxi_times = _taxi_times(table, airports)
     with file.problems.collecting(file.name):
         places = read_places(file, settings, set(airports.dropna()))
     rows = activities.rows(
         ["airport", "aircraft"],
         airport=airports,
-        aircraft=table.convert("aircraft", kind_in(types, "aircraft")),
-        **{name: table.numbers(column) for name, column in zip(_MOVEMENTS, counted, strict=True)},
-        **taxi,
+        aircraft=table.convert("aircraft", type_in(types, "aircraft")),
+        **{movement: table.numbers(column) for movement, column in count_columns.items()},
+        **taxi_times,
     )
-    placed = set()
+
+    stored_locations = set()
     for row in rows:
-        aircraft = types[row.aircraft] | {name: getattr(row, name) for name in _TAXI}
-        for phase, (movement, place, mode) in _PHASES.items():
-            site, count = f"{row.airport} {place}", getattr(row, movement)
-            if count and site not in placed:
-                placed.add(site)
-                if not add_site(activities, site, places[row.airport, place]):
-                    message = f"{row.airport} has no runway for {movement}"
+        aircraft = types[row.aircraft] | {name: getattr(row, name) for name in _TAXI_TIMES}
+        for phase in _PHASES:
+            location = f"{row.airport} {phase.place}"
+            count = getattr(row, phase.movement)
+            if count and location not in stored_locations:
+                stored_locations.add(location)
+                if not add_location(activities, location, places[row.airport, phase.place]):
+                    message = f"{row.airport} has no runway for {phase.movement}"
                     table.problems.add(file.name, message, "Add one to `runways`.", row.line)
-            for category, activity, amount, unit in _per_movement(aircraft, phase, mode):
-                activities.add(row, activity, (count * amount, unit), ("H", category), _ON_THE_GROUND, site)
-    engines = {
-        row.aircraft: activities.factors.get(activity_key(types[row.aircraft]["engine"], "idle")) for row in rows
-    }
-    if clean := sorted(name for name, factors in engines.items() if factors and "PM10" not in factors):
-        file.journal.warn(f"The engines of {some(clean)} have no built-in factor for particles.")
+            for use in _uses(aircraft, phase):
+                amount = count * use.amount, use.unit
+                activities.add(row, use.activity, amount, (_SECTOR, use.category), _ON_THE_GROUND, location)
+    _warn_of_engines_without_particles(activities, {row.aircraft: types[row.aircraft] for row in rows})
     return activities.finish()
 
 
-def _per_movement(aircraft: Mapping[str, Any], phase: str, mode: str | None) -> Iterator[tuple[str, str, float, str]]:
-    """Category, activity, amount and unit: engine seconds (Eq. 23), APU seconds (Eq. 25) and tonnes landed (Eq. 24)."""
-    if mode:
-        yield phase, activity_key(aircraft["engine"], mode), aircraft["engines"] * aircraft[f"{phase}_s"], "s"
+def _taxi_times(table: Table, airports: pd.Series) -> dict[str, pd.Series]:
+    """Each row's seconds of taxiing out and in: its own, or else its airport's in the table taxi_times."""
+    seconds = {}
+    for name in _TAXI_TIMES:
+        by_airport = {row["airport"]: float(row[name]) for row in table.file.factors(TAXI_TIMES)}
+        seconds[name] = table.numbers(name, required=False).fillna(airports.map(by_airport))
+    unknown = (seconds["taxi_out_s"] + seconds["taxi_in_s"]).isna() & airports.notna()
+    remedy = f"Give {' and '.join(_TAXI_TIMES)}."
+    table.refuse(unknown, lambda row_number: f"no taxi times are known for {airports[row_number]}", remedy)
+    return seconds
+
+
+def _uses(aircraft: FactorRow, phase: _Phase) -> Iterator[_Use]:
+    """One movement's engine seconds (Eq. 23), APU seconds (Eq. 25) and tonnes landed (Eq. 24) in this phase."""
+    seconds = aircraft[f"{phase.name}_s"]
+    if phase.engine_mode:
+        yield _Use(phase.name, activity_key(aircraft["engine"], phase.engine_mode), aircraft["engines"] * seconds, "s")
     elif aircraft["apu"].lower() != "none":
-        yield phase, activity_key("apu", aircraft["apu"]), aircraft[f"{phase}_s"], "s"
-    if phase == "landing":
-        yield "landing_wear", "wear", aircraft["mtow_t"], "t"
+        yield _Use(phase.name, activity_key("apu", aircraft["apu"]), seconds, "s")
+    if phase.name == "landing":
+        yield _Use("landing_wear", "wear", aircraft["mtow_t"], "t")
+
+
+def _warn_of_engines_without_particles(activities: Activities, flown: Parameters) -> None:
+    lacking = []
+    for name, aircraft in sorted(flown.items()):
+        factors = activities.factors.get(activity_key(aircraft["engine"], "idle"))
+        if factors and "PM10" not in factors:
+            lacking.append(name)
+    if lacking:
+        activities.file.journal.warn(
+            f"The engines of {some(lacking)} have no factor for particles in {AVIATION_FACTORS.name}."
+        )

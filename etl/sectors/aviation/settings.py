@@ -13,8 +13,12 @@ Angle = Annotated[float, Field(ge=1, le=60)]
 
 
 class AviationSettings(WithParameters):
+    """The files that say where an airport's aircraft move."""
+
     runways: SideTable
+    # Where aircraft taxi and stand. Without it they do so on the runways.
     areas: SideTable | None = None
+    # Flight paths. Without them, straight ones are derived from the runways at the two angles below.
     paths: SideTable | None = None
     approach_deg: Angle | None = None
     climb_deg: Angle | None = None

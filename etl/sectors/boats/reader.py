@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyproj
 import shapely
 
 from emisbase.etl.activity.factor_tables import activity_key
-from emisbase.etl.activity.locations import Shape, add_site, open_raster
-from emisbase.etl.activity.parameters import kind_in, read_parameters
+from emisbase.etl.activity.locations import Shape, add_location, open_raster
+from emisbase.etl.activity.parameters import read_parameters, type_in
 from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.config.side_files import SideRaster, SideTable
@@ -25,43 +25,63 @@ from emisbase.models.support.activity_units import GJ_PER_KWH
 from emisbase.models.support.errors import BadValue
 from emisbase.models.support.fills import LARGEST_AMOUNT
 
+_SECTOR = "1A5b"
+# Boats stay within 12 nautical miles of their marina.
 _REACH_M = 12 * 1852
+_AZIMUTHS_DEG = np.arange(0, 360, 5)
 _MOST_PIXELS = 200_000
+_PIXEL_CORNERS = ((0, 0), (1, 0), (1, 1), (0, 1))
+# A raster's pixels are gathered into locations of this size, so that each keeps the clock of its coast.
+_BLOCK_DEG = 0.5
 _DEFAULTS = {"month": ["boats"], "week": ["boats"], "hour": ["boats"]}
 
 
 class _Waters(NamedTuple):
-    """The waters of one site. `home` is the `region` whose boats use them, if any is named."""
+    """The waters of one location."""
 
+    # The region whose boats use them, if one is named.
     home: str | None
+    # Berths, or the sum of the raster's pixels.
     weight: float
     shapes: list[Shape]
 
 
 def read_boats(file: InputFile, settings: BoatSettings) -> Rows:
+    """Turn numbers of boats into engine work, shared among the waters that they sail on."""
     activities = Activities(file, settings, Layout(["boat", "count"], ["region"]))
-    table, boats = activities.table, read_parameters(file, BOAT_TYPES, settings.parameters)
+    table = activities.table
+    boats = read_parameters(file, BOAT_TYPES, settings.parameters)
     activities.take_factors(BOATS_FACTORS)
     with file.problems.collecting(file.name):
-        waters = _waters(file, settings)
+        all_waters = _read_waters(file, settings)
     rows = activities.rows(
-        ["region", "boat"], boat=table.convert("boat", kind_in(boats, "boats")), number=table.numbers("count")
+        ["region", "boat"], boat=table.convert("boat", type_in(boats, "boats")), number=table.numbers("count")
     )
-    waters = {site: item for site, item in waters.items() if item.weight and add_site(activities, site, item.shapes)}
+    sailed = {location: waters for location, waters in all_waters.items() if waters.weight}
+    for location, waters in sailed.items():
+        add_location(activities, location, waters.shapes)
+
     for row in rows:
-        used = {site: item.weight for site, item in waters.items() if not row.region or item.home == row.region.upper()}
-        if not used:
+        weights = {
+            location: waters.weight
+            for location, waters in sailed.items()
+            if not row.region or waters.home == row.region.upper()
+        }
+        if not weights:
             remedy = "Give the marinas a `region` and berths, or leave the region blank to use all waters."
             table.problems.add(file.name, f"the boats of {row.region or 'this row'} have no waters", remedy, row.line)
-        boat, total = boats[row.boat], sum(used.values())
-        gj = row.number * boat["hours"] * boat["power_kw"] * boat["load"] * GJ_PER_KWH
-        for site, weight in used.items():
-            amount = gj * weight / total, "GJ"
-            activities.add(row, activity_key(row.boat), amount, ("1A5b", f"boat_{boat['engine']}"), _DEFAULTS, site)
+        boat = boats[row.boat]
+        work_gj = row.number * boat["hours"] * boat["power_kw"] * boat["load"] * GJ_PER_KWH
+        reported_as = _SECTOR, f"boat_{boat['engine']}"
+        total = sum(weights.values())
+        for location, weight in weights.items():
+            amount = work_gj * weight / total, "GJ"
+            activities.add(row, activity_key(row.boat), amount, reported_as, _DEFAULTS, location)
     return activities.finish()
 
 
-def _waters(file: InputFile, settings: BoatSettings) -> dict[str, _Waters]:
+def _read_waters(file: InputFile, settings: BoatSettings) -> dict[str, _Waters]:
+    """The waters by the name of their location."""
     if settings.marinas and not settings.waters:
         return _around_marinas(file, settings.marinas, settings.land)
     if settings.waters and not (settings.marinas or settings.land):
@@ -73,44 +93,61 @@ def _around_marinas(file: InputFile, marinas: SideTable, land: SideTable | None)
     table = side_table(file, marinas, Layout(["berths"], ["region", *POSITION_COLUMNS], POSITION_ALIASES))
     table.expect_numbers("berths", "lon", "lat")
     rows = table.frame(
-        berths=table.numbers("berths"), home=table.convert("region", str.upper, False), geom=lonlat_shapes(table)
+        berths=table.numbers("berths"),
+        home=table.convert("region", str.upper, required=False),
+        geom=lonlat_shapes(table),
     )
     if land is None:
         file.journal.warn("Without `land`, boats are spread over the land near their marinas too.")
-    shores = shapely.STRtree([] if land is None else _shapes(file, land))
+    shores = shapely.STRtree([] if land is None else _read_land(file, land))
     table.check()
     waters = {}
-    for line, berths, home, geom in rows.itertuples(index=False):
-        around = np.full(72, geom.centroid.x), np.full(72, geom.centroid.y), np.arange(0, 360, 5), np.full(72, _REACH_M)
-        ring = shapely.Polygon(np.column_stack(pyproj.Geod(ellps="WGS84").fwd(*around)[:2]))
-        disc = wrap_longitudes(unwrap_longitudes(ring))
+    for row_number, berths, home, geom in rows.itertuples(index=False):
+        disc = _within_reach(geom.centroid)
         dry = shapely.union_all(shapely.intersection(shores.geometries[shores.query(disc)], disc))
-        if (wet := polygons_of(disc.difference(dry))).is_empty:
-            table.problems.add(table.file.name, "there is no water within 12 nautical miles", "Check `land`.", line)
-        waters[f"marina in row {line}"] = _Waters(home, berths, [Shape(wet, 1)])
+        wet = polygons_of(disc.difference(dry))
+        if wet.is_empty:
+            message = "there is no water within 12 nautical miles"
+            table.problems.add(table.file.name, message, "Check `land`.", row_number)
+        waters[f"marina in row {row_number}"] = _Waters(home, berths, [Shape(wet, 1)])
     table.check()
     return waters
 
 
-def _shapes(file: InputFile, side: SideTable) -> Any:
+def _within_reach(marina: shapely.Point) -> shapely.Geometry:
+    """The disc around a marina that its boats reach, cut in two where it crosses 180 degrees."""
+    count = len(_AZIMUTHS_DEG)
+    lon, lat, _ = pyproj.Geod(ellps="WGS84").fwd(
+        np.full(count, marina.x), np.full(count, marina.y), _AZIMUTHS_DEG, np.full(count, _REACH_M)
+    )
+    return wrap_longitudes(unwrap_longitudes(shapely.Polygon(np.column_stack([lon, lat]))))
+
+
+def _read_land(file: InputFile, side: SideTable) -> np.ndarray:
     table = side_table(file, side, Layout(optional=["wkt"], aliases=POSITION_ALIASES))
     return table.finish(geom=lonlat_shapes(table))["geom"].to_numpy()
 
 
 def _on_raster(file: InputFile, side: SideRaster) -> dict[str, _Waters]:
-    """Pixels are gathered into sites of half a degree, so that each keeps the clock of its coast."""
-    blocks, count = defaultdict(list), 0
+    """Each pixel above zero becomes a shape that weighs its value."""
+    blocks = defaultdict(list)
+    pixel_count = 0
     with open_raster(file, side) as raster:
         for top, values in raster.strips(1):
-            for value in values[(values < 0) | (values > LARGEST_AMOUNT)][:1]:
-                raise BadValue(
-                    f"{side.path} holds {value:g}, which is no amount", "If it marks missing data, set `nodata`."
-                )
+            faulty = values[(values < 0) | (values > LARGEST_AMOUNT)]
+            if faulty.size:
+                remedy = "If it marks missing data, set `nodata`."
+                raise BadValue(f"{side.path} holds {faulty[0]:g}, which is no amount", remedy)
             rows, cols = np.nonzero(values > 0)
-            if (count := count + len(rows)) > _MOST_PIXELS:
+            pixel_count += len(rows)
+            if pixel_count > _MOST_PIXELS:
                 raise BadValue(f"{side.path} has over {_MOST_PIXELS:,} pixels with boats", "Make it coarser.")
-            corners = [raster.lonlat(cols + i, rows + top + j) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))]
-            for ring, weight in zip(np.transpose(corners, (2, 0, 1)), values[rows, cols], strict=True):
-                lon, lat = np.floor(ring.mean(axis=0) * 2) / 2
+            corners = [raster.lonlat(cols + right, rows + top + down) for right, down in _PIXEL_CORNERS]
+            # From (corner, axis, pixel) to (pixel, corner, axis).
+            rings = np.transpose(corners, (2, 0, 1))
+            for ring, weight in zip(rings, values[rows, cols], strict=True):
+                lon, lat = np.floor(ring.mean(axis=0) / _BLOCK_DEG) * _BLOCK_DEG
                 blocks[f"waters at {lon:g}, {lat:g}"].append(Shape(wrap_longitudes(shapely.Polygon(ring)), weight))
-    return {site: _Waters(None, sum(shape.weight for shape in shapes), shapes) for site, shapes in blocks.items()}
+    return {
+        location: _Waters(None, sum(shape.weight for shape in shapes), shapes) for location, shapes in blocks.items()
+    }

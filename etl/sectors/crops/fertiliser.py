@@ -4,87 +4,113 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from emisbase.db.queries.factor_tables import FactorRow
 from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.activity.mixes import share_columns, whole_mix
-from emisbase.etl.activity.parameters import kind_in
-from emisbase.etl.activity.rows import Activities
+from emisbase.etl.activity.parameters import Parameters, read_parameters, type_in
+from emisbase.etl.activity.rows import Activities, Defaults, InputRow
 from emisbase.etl.config.inputs import InputFile, Rows
-from emisbase.etl.sectors.crops.factor_tables import BOUWMAN_SOIL_TERMS, FERTILISER_FACTORS
-from emisbase.etl.sectors.crops.land import Soil, plots_of, read_crops
+from emisbase.etl.sectors.crops.factor_tables import (
+    BOUWMAN_SOIL_TERMS,
+    CROP_TYPES,
+    FERTILISER_FACTORS,
+    SOIL_PROPERTIES,
+    check_calendar,
+)
+from emisbase.etl.sectors.crops.land import SOIL_RANGES, Plot, Soil, plots_of
 from emisbase.etl.sectors.crops.settings import BouwmanTerms, FertiliserSettings
 from emisbase.etl.tables.layout import Layout
+from emisbase.etl.tables.table import Table
 from emisbase.models.sectors.livestock import NH3_PER_N
 from emisbase.models.support.errors import BadValue, did_you_mean, some
 from emisbase.models.temporal.weather_profiles import CALENDAR, crop_calendar
 
 _LAYOUT = Layout(["region", "crop", "area_ha", "n_kg_ha"], ["fertilised_share", "ph", "cec"])
+_SECTOR = "3Da1"
 _DAYS = np.arange(1.0, 366)
+_MOST_N_KG_HA = 2000
+# The guidebook's Tier 1 activity, for a fertiliser of unknown kind.
+_ANY = "any"
+_PH_CLASSES = ("normal", "high")
+
+_SoilLimits = dict[str, list[float]]
+"""For each soil property that the factors depend on, the upper limits of all its classes but the last."""
 
 
 def read_fertiliser(file: InputFile, settings: FertiliserSettings) -> Rows:
-    activities, crops = Activities(file, settings, _LAYOUT), read_crops(file, settings)
+    """Turn areas of crops into tonnes of nitrogen, by fertiliser and soil class."""
+    activities = Activities(file, settings, _LAYOUT)
     table = activities.table
-    own = {name: heading for heading, name in share_columns(table).items()}
-    table.expect_numbers("area_ha", "n_kg_ha", "fertilised_share", "ph", "cec", *own.values())
-    shares = {name: table.numbers(heading, False, maximum=1).fillna(0) for name, heading in own.items()}
-    limits = _soil_limits(file, settings, bool(own or settings.mix))
-    soils = [Soil(name, raster, limits[name]) for name in limits if (raster := getattr(settings, name))]
-    if lacking := [name for name in limits if not getattr(settings, name) and name not in table]:
+    crops = read_parameters(file, CROP_TYPES, settings.parameters)
+    share_headings = {fertiliser: heading for heading, fertiliser in share_columns(table).items()}
+    table.expect_numbers("area_ha", "n_kg_ha", "fertilised_share", "ph", "cec", *share_headings.values())
+    mixes = _own_mixes(table, share_headings)
+    limits = _soil_limits(file, settings, has_mix=bool(share_headings or settings.mix))
+    soils = [Soil(name, getattr(settings, name), limits[name]) for name in limits if getattr(settings, name)]
+    from_columns = [name for name in limits if not getattr(settings, name)]
+    if lacking := [name for name in from_columns if name not in table]:
         raise BadValue(f"the factors need the soil's {some(lacking)}", "Give a column or a raster of that name.")
     rows = activities.rows(
         ["region", "crop", "n_kg_ha"],
-        crop=table.convert("crop", kind_in(crops, "crops")),
+        crop=table.convert("crop", type_in(crops, "crops")),
         area_ha=table.numbers("area_ha"),
-        n_kg_ha=table.numbers("n_kg_ha", maximum=2000),
-        fertilised_share=table.numbers("fertilised_share", False, maximum=1),
-        ph=table.numbers("ph", "ph" in limits and not settings.ph, 2, 12),
-        cec=table.numbers("cec", "cec" in limits and not settings.cec, 0, 300),
-        mix=[{name: share[line] for name, share in shares.items() if share[line]} for line in table.lines],
+        n_kg_ha=table.numbers("n_kg_ha", maximum=_MOST_N_KG_HA),
+        fertilised_share=table.numbers("fertilised_share", required=False, maximum=1),
+        ph=table.numbers("ph", "ph" in from_columns, *SOIL_RANGES["ph"]),
+        cec=table.numbers("cec", "cec" in from_columns, *SOIL_RANGES["cec"]),
+        mix=mixes,
     )
     grown = sorted({row.crop for row in rows})
-    plots, days = plots_of(activities, settings, crops, grown, soils), _calendars(activities, crops, grown)
+    plots = plots_of(activities, settings, crops, grown, soils)
+    day_profiles = _day_profiles(activities, crops, grown)
     if not settings.bouwman:
         activities.take_factors(FERTILISER_FACTORS)
+
     for row in rows:
         crop = crops[row.crop]
         fertilised = crop["fertilised_share"] if row.fertilised_share is None else row.fertilised_share
         with table.problems.collecting(file.name, row.line):
-            mix = whole_mix(row.mix or settings.mix, "the fertilisers") or {"any": 1.0}
+            mix = whole_mix(row.mix or settings.mix, "the fertilisers") or {_ANY: 1.0}
             for plot in plots[row.crop]:
-                classes = {
-                    name: plot.classes[name] if name in plot.classes else int(np.searchsorted(tops, getattr(row, name)))
-                    for name, tops in limits.items()
-                }
+                classes = _soil_classes(row, plot, limits)
+                defaults = {"proxy": [plot.rule], **day_profiles[row.crop]}
                 for fertiliser, share in mix.items():
                     if settings.bouwman:
-                        activity = _bouwman(activities, settings.bouwman, crop["bouwman_class"], fertiliser, classes)
+                        activity = _enter_bouwman_factor(activities, settings.bouwman, crop, fertiliser, classes)
                     else:
-                        activity = (
-                            "any" if fertiliser == "any" else f"{fertiliser} {('normal', 'high')[classes['ph']]} ph"
-                        )
+                        activity = _guidebook_activity(fertiliser, classes)
                     nitrogen_t = row.area_ha * fertilised * row.n_kg_ha * share / 1000
-                    defaults = {"proxy": [plot.rule], **days[row.crop]}
-                    activities.add(row, activity, (nitrogen_t, "t"), ("3Da1", row.crop), defaults, soil=plot.proxy)
+                    activities.add(row, activity, (nitrogen_t, "t"), (_SECTOR, row.crop), defaults, soil=plot.proxy)
     return activities.finish()
 
 
+def _own_mixes(table: Table, share_headings: Mapping[str, str]) -> list[dict[str, float]]:
+    """Each row's shares above zero, by fertiliser."""
+    mixes: list[dict[str, float]] = [{} for _ in table.lines]
+    for fertiliser, heading in share_headings.items():
+        shares = table.numbers(heading, required=False, maximum=1).fillna(0)
+        for mix, share in zip(mixes, shares, strict=True):
+            if share:
+                mix[fertiliser] = share
+    return mixes
+
+
 def _soil_terms(file: InputFile, name: str) -> list[FactorRow]:
-    return [row for row in file.factors(BOUWMAN_SOIL_TERMS) if row["property"] == name]
+    """Bouwman's classes of one soil property, from the lowest to the one without an upper limit."""
+    rows = [row for row in file.factors(BOUWMAN_SOIL_TERMS) if row["property"] == name]
+    return sorted(rows, key=lambda row: math.inf if row["up_to"] is None else row["up_to"])
 
 
-def _soil_limits(file: InputFile, settings: FertiliserSettings, has_mix: bool) -> dict[str, list[float]]:
-    """The upper limits of the classes of each soil property that the factors depend on."""
+def _soil_limits(file: InputFile, settings: FertiliserSettings, has_mix: bool) -> _SoilLimits:
+    """Bouwman's model needs pH and cation exchange capacity (CEC), Tier 2 needs pH, and Tier 1 needs neither."""
     if settings.bouwman:
-        return {name: [float(row["up_to"]) for row in _soil_terms(file, name)[:-1]] for name in ("ph", "cec")}
+        return {name: [float(row["up_to"]) for row in _soil_terms(file, name)[:-1]] for name in SOIL_PROPERTIES}
     if settings.cec or (settings.ph and not has_mix):
-        raise BadValue(
-            "a soil raster would have no effect", "`ph` needs a mix of fertilisers, and `cec` needs `bouwman`."
-        )
+        remedy = "`ph` needs a mix of fertilisers, and `cec` needs `bouwman`."
+        raise BadValue("a soil raster would have no effect", remedy)
     if not has_mix:
         return {}
     if settings.high_ph_above is None:
@@ -92,45 +118,64 @@ def _soil_limits(file: InputFile, settings: FertiliserSettings, has_mix: bool) -
     return {"ph": [settings.high_ph_above]}
 
 
-def _bouwman(
-    activities: Activities, terms: BouwmanTerms, crop: str, fertiliser: str, classes: Mapping[str, int]
+def _soil_classes(row: InputRow, plot: Plot, limits: _SoilLimits) -> dict[str, int]:
+    """The class of each soil property, counted from 0: the plot's where there is a raster, and else the row's."""
+    classes = {}
+    for name, upper_limits in limits.items():
+        if name in plot.classes:
+            classes[name] = plot.classes[name]
+        else:
+            classes[name] = int(np.searchsorted(upper_limits, getattr(row, name)))
+    return classes
+
+
+def _guidebook_activity(fertiliser: str, classes: Mapping[str, int]) -> str:
+    """The row of fertiliser_factors, such as 'urea high ph'."""
+    return _ANY if fertiliser == _ANY else f"{fertiliser} {_PH_CLASSES[classes['ph']]} ph"
+
+
+def _enter_bouwman_factor(
+    activities: Activities, terms: BouwmanTerms, crop: FactorRow, fertiliser: str, classes: Mapping[str, int]
 ) -> str:
-    """Enter the factor of Bouwman et al. (2002), and give its activity."""
-    activity = activity_key(crop, fertiliser, *(f"{name} class {index + 1}" for name, index in classes.items()))
+    """Enter the factor of Bouwman et al. (2002), and return the name of its activity."""
+    crop_class = crop["bouwman_class"]
+    activity = activity_key(crop_class, fertiliser, *(f"{name} class {index + 1}" for name, index in classes.items()))
     if activity not in activities.factors:
-        exponent = terms.application + terms.climate + _term(terms.crop, crop) + _term(terms.fertiliser, fertiliser)
+        exponent = terms.application + terms.climate + _term(terms.crop, crop_class)
+        exponent += _term(terms.fertiliser, fertiliser)
         exponent += sum(float(_soil_terms(activities.file, name)[index]["term"]) for name, index in classes.items())
         if exponent > 0:
-            raise BadValue(f"the terms for {activity} would lose more nitrogen than is applied", "Correct `bouwman`.")
+            remedy = f"Correct `bouwman` or {BOUWMAN_SOIL_TERMS.name}."
+            raise BadValue(f"the terms for {activity} would lose more nitrogen than is applied", remedy)
         activities.factor(activity, "NH3", math.exp(exponent) * NH3_PER_N, "kg/kg")
     return activity
 
 
 def _term(terms: Mapping[str, float], name: str) -> float:
-    keyed = {activity_key(key): value for key, value in terms.items()}
-    if activity_key(name) not in keyed:
-        raise BadValue(f"`bouwman` has no term for '{name}'", f"{did_you_mean(name, keyed)} Add it.")
-    return keyed[activity_key(name)]
+    by_key = {activity_key(key): value for key, value in terms.items()}
+    if activity_key(name) not in by_key:
+        raise BadValue(f"`bouwman` has no term for '{name}'", f"{did_you_mean(name, by_key)} Add it.")
+    return by_key[activity_key(name)]
 
 
-def _calendars(activities: Activities, crops: Mapping[str, Any], grown: list[str]) -> dict[str, dict[str, list[str]]]:
-    """A crop's days follow its calendar and the weather, or the calendar alone, or else the sector's profiles."""
-    days: dict[str, dict[str, list[str]]] = {}
+def _day_profiles(activities: Activities, crops: Parameters, grown: list[str]) -> dict[str, Defaults]:
+    """Each crop's day profiles: its calendar with the weather, then the calendar alone. An undated crop has none."""
+    by_crop: dict[str, Defaults] = {}
     for name in grown:
-        calendar, found = {key: crops[name][key] for key in CALENDAR if key in crops[name]}, []
-        whole_mix({key: calendar[key] for key in calendar if key.startswith("share")}, f"the stages of {name}")
-        if ("gdd_threshold" in calendar) != ("gdd_base_c" in calendar) or not all(
-            calendar[f"sigma_{n}"] for n in "123"
-        ):
-            raise BadValue(f"the calendar of {name} is incomplete", "Give both gdd columns, and no sigma of 0.")
+        check_calendar(name, crops[name])
+        calendar = {key: crops[name][key] for key in CALENDAR if key in crops[name]}
+        profile_ids = []
         if "day_2" in calendar or "gdd_threshold" in calendar:
-            found.append(activities.weather_profile("crop", name, calendar))
+            profile_ids.append(activities.weather_profile("crop", name, calendar))
         if "day_2" in calendar:
-            found.append(activities.time_profile("day", f"{name}_calendar", crop_calendar(_DAYS, calendar).tolist()))
-        days[name] = {"day": found} if found else {}
-    if undated := [name for name in grown if not days[name]]:
+            weights = crop_calendar(_DAYS, calendar)
+            if not weights.any():
+                raise BadValue(f"the calendar of {name} fits no day of the year", "Correct its days and sigmas.")
+            profile_ids.append(activities.time_profile("day", f"{name}_calendar", weights.tolist()))
+        by_crop[name] = {"day": profile_ids} if profile_ids else {}
+    if undated := [name for name in grown if not by_crop[name]]:
         activities.file.journal.warn(
             f"The growth stage of {some(undated)} has no date, so the profiles of sector L apply. "
             "Give day_2, or gdd_base_c and gdd_threshold, in `parameters`."
         )
-    return days
+    return by_crop

@@ -69,34 +69,11 @@ _PRTR_SECTORS = {"1c": "A", "5": "J", "7": "K", "9c": "E"}
 
 
 def read_facilities(file: InputFile, settings: FacilitySettings) -> Rows:
+    """Read one row for each stack, sector and pollutant, with its reported, computed or measured mass."""
     table = Table(file, settings, _LAYOUT)
     table.expect_numbers("lon", "lat", "amount", "activity", "factor", *_STACK_LIMITS)
-    computed = masses_from_activity(table)
-    optional = bool(len(computed) or settings.measured)
-    each = [read_masses(table, settings, optional)] if not optional or has_masses(table, settings) else []
-    masses = pd.concat([*each, computed.assign(notation=None)]).astype({"mass_kg": float})
-    # A reported mass beats one computed from the activity.
-    repeated = masses.reset_index()[["index", "pollutant"]].duplicated().to_numpy()
-    masses = masses[~repeated | (np.arange(len(masses)) < len(masses) - len(computed))]
-    stacks = {name: table.numbers(name, False, *limits) for name, limits in _STACK_LIMITS.items()}
-    classes = table.convert("height_class", one_of("12345"), required=False).where(
-        stacks["stack_height_m"].isna(), None
-    )
-    described = table.frame(
-        facility=table.codes("facility"),
-        name=table.texts("name", required=False),
-        region=table.codes("region", required=False),
-        year=read_years(table),
-        sector=_sectors(table),
-        category=table.codes("category", required=False),
-        **stacks,
-        profiles=[
-            {"vertical": f"height_class_{height}", **own} if height else own
-            for own, height in zip(own_profiles(table, ROLES), classes, strict=True)
-        ],
-        snap_km=settings.snap_km,
-        geom=shapely.centroid(lonlat_shapes(table).to_numpy()),
-    )
+    masses = _masses(table, settings)
+    described = _descriptions(table, settings)
     if settings.measured:
         with file.problems.collecting(file.name):
             measured = read_measured_hours(file, settings.measured, described["facility"])
@@ -105,14 +82,50 @@ def read_facilities(file: InputFile, settings: FacilitySettings) -> Rows:
     facilities["position"] = shapely.to_wkt(facilities["geom"].to_numpy())
     keys = ["facility", "year", "sector", "category", "pollutant", "position", "stack_height_m"]
     facilities = without_repeats(table, settings, facilities, keys)
-    if keyed := facilities["notation"].count():
-        file.journal.note(f"{keyed} notation keys stand for no mass.")
+    if notation_count := facilities["notation"].count():
+        file.journal.note(f"{notation_count} notation keys stand for no mass.")
     facilities = facilities.dropna(subset="mass_kg").drop(columns=["notation", "position"])
     if settings.measured:
         facilities = with_measured_hours(measured, described, facilities)
-    if idle := len(set(described["facility"]) - set(facilities["facility"])):
-        file.journal.note(f"{idle} facilities have no mass of any pollutant.")
+    if massless := set(described["facility"]) - set(facilities["facility"]):
+        file.journal.note(f"{len(massless)} facilities have no mass of any pollutant.")
     return {"facility": facilities}
+
+
+def _masses(table: Table, settings: FacilitySettings) -> pd.DataFrame:
+    """The reported masses and those computed from activity, indexed by row number. A reported one wins."""
+    computed = masses_from_activity(table)
+    has_other_masses = bool(len(computed) or settings.measured)
+    reported = []
+    if not has_other_masses or has_masses(table, settings):
+        reported.append(read_masses(table, settings, has_other_masses))
+    masses = pd.concat([*reported, computed.assign(notation=None)]).astype({"mass_kg": float})
+    is_reported = np.arange(len(masses)) < len(masses) - len(computed)
+    is_repeat = masses.reset_index()[["index", "pollutant"]].duplicated().to_numpy()
+    return masses[is_reported | ~is_repeat]
+
+
+def _descriptions(table: Table, settings: FacilitySettings) -> pd.DataFrame:
+    """All that the rows say apart from their masses."""
+    stacks = {name: table.numbers(name, False, *limits) for name, limits in _STACK_LIMITS.items()}
+    height_classes = table.convert("height_class", one_of("12345"), required=False)
+    # A stated height beats a class of heights, and so does a vertical profile.
+    height_classes = height_classes.where(stacks["stack_height_m"].isna(), None)
+    return table.frame(
+        facility=table.codes("facility"),
+        name=table.texts("name", required=False),
+        region=table.codes("region", required=False),
+        year=read_years(table),
+        sector=_sectors(table),
+        category=table.codes("category", required=False),
+        **stacks,
+        profiles=[
+            {"vertical": f"height_class_{height_class}", **own} if height_class else own
+            for own, height_class in zip(own_profiles(table, ROLES), height_classes, strict=True)
+        ],
+        snap_km=settings.snap_km,
+        geom=shapely.centroid(lonlat_shapes(table).to_numpy()),
+    )
 
 
 def _sectors(table: Table) -> pd.Series:
@@ -123,7 +136,9 @@ def _sectors(table: Table) -> pd.Series:
 
 
 def _prtr_sector(text: str) -> str:
+    """The GNFR sector of an E-PRTR activity such as 1.(c)."""
     match = re.match(r"([1-9])\W*([a-z])", text.lower())
     if match is None:
         raise BadValue(f"'{text}' is no E-PRTR activity", "Write it as in 1.(c), or give a `sector` column.")
-    return _PRTR_SECTORS.get(match[1] + match[2]) or _PRTR_SECTORS.get(match[1], "B")
+    number, letter = match.groups()
+    return _PRTR_SECTORS.get(number + letter) or _PRTR_SECTORS.get(number, "B")

@@ -10,11 +10,15 @@ from emisbase.etl.profiles.measurements.settings import SeriesSettings
 
 
 class MeasuredHours(SeriesSettings):
+    """A table of the masses that were measured at the facilities' stacks, hour by hour."""
+
     kind: str = "measured"
     timezone: str = "UTC"
 
 
 class FacilitySettings(AmountSettings, BottomUpSettings):
+    """`snap_km` is how far outside a region a facility may lie and still belong to it."""
+
     snap_km: NonNegativeFloat = 20
     measured: MeasuredHours | None = None
 

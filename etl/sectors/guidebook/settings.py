@@ -10,5 +10,7 @@ from emisbase.etl.config.side_files import SideTable
 
 
 class GuidebookSettings(ActivitySettings):
+    """`factors` is the export of the EEA's database, from which the factors of `pollutants` are taken."""
+
     factors: SideTable
     pollutants: OneOrMore[str] = Field(default=["NOx", "CO", "NMVOC", "SOx", "NH3", "PM10", "PM2_5", "BC"])

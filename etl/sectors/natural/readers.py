@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +14,14 @@ from emisbase.etl.config.side_files import SideRaster
 from emisbase.etl.files.paths import find_file
 from emisbase.etl.files.rasters import Raster
 from emisbase.etl.sectors.gridded.collection import field_rows, lattice_rows
-from emisbase.etl.sectors.natural.factor_tables import PLANT_FACTORS, SOIL_BIOMES, TERMITE_HABITATS
+from emisbase.etl.sectors.natural.factor_tables import (
+    ARID,
+    NUMBERED_HABITATS,
+    PLANT_FACTORS,
+    PLANT_TYPES,
+    SOIL_BIOMES,
+    TERMITE_HABITATS,
+)
 from emisbase.etl.sectors.natural.model import SECTOR
 from emisbase.etl.sectors.natural.settings import (
     BiogenicSettings,
@@ -24,159 +31,231 @@ from emisbase.etl.sectors.natural.settings import (
     SoilSettings,
     TermiteSettings,
 )
+from emisbase.etl.tables.layout import squash
 from emisbase.models.spatial.source_grid import SourceGrid
-from emisbase.models.support.arrays import Floats
+from emisbase.models.support.arrays import Bools, Floats, Ints
 from emisbase.models.support.errors import BadValue, did_you_mean, some
 from emisbase.models.temporal.clock import hours_in_year
 
 _MOST_PIXELS = 30_000_000
-_PLANT_TYPES = 15
-_ARID_BELOW_MM, _TERMITE_LATITUDE = 500, 45
+# Beyond these limits a map's unit is surely another.
+_MOST_LAI = 12
+_MOST_NITROGEN_KG_HA = 5000
+_MOST_CONCENTRATION = 1e4
+_MOST_RAIN_MM = 30_000
+# Fractions of cover may add up to this much, for rounding.
+_MOST_COVER = 1.01
+_TROPICS_DEG = 30
+_ARID_BELOW_MM = 500
+# There are no termites further from the equator than this.
+_TERMITE_LATITUDE_DEG = 45
+_KG_PER_UG = 1e-9
 
 
 class _Maps:
-    """The main raster's pixels within the window, to which the other maps are sampled."""
+    """The main raster's pixels within the window, to which the other maps are sampled.
+
+    `cells` are the pixels that are kept, as indices into `source_grid`. `values` are theirs, as (band, cell).
+    """
 
     def __init__(self, file: InputFile, settings: MapSettings) -> None:
-        self._file, self._window = file, settings.window
+        self._file = file
+        self._window = settings.window
         with Raster(file.path, settings.crs, 1, settings.nodata, settings.layer) as raster:
-            (a, b, west, d, e, top), bands = raster.transform[:6], raster.bands
-            if not raster.is_lonlat or b or d or a < 0 or raster.width * raster.height > _MOST_PIXELS:
-                remedy = "Warp it to EPSG:4326, at about the size of your grid's cells."
-                raise BadValue(
-                    f"the map must be in longitude and latitude, with at most {_MOST_PIXELS:,} pixels", remedy
-                )
-            edges = west + a * np.arange(raster.width + 1), np.sort(top + e * np.arange(raster.height + 1))
-        self.lattice = SourceGrid(np.round(edges[0], 9), np.clip(np.round(edges[1], 9), -90, 90))
-        self.cells = np.flatnonzero(self.lattice.touching(settings.window or self.lattice.box))
+            self.source_grid = _source_grid(raster)
+            bands = raster.bands
+        self.cells = np.flatnonzero(self.source_grid.touching(settings.window or self.source_grid.box))
         self.values = self._sampled(file.path, settings, bands)
-        self.keep(~np.isnan(self.values).all(axis=0))
+        self.keep(np.count_nonzero(~np.isnan(self.values), axis=0) > 0)
 
-    def _sampled(self, path: Any, side: Any, bands: int) -> Floats:
+    def _sampled(self, path: Path, options: MapSettings | SideRaster, bands: int) -> Floats:
+        """A raster's values at the centres of the cells, as (band, cell), with NaN where it has none."""
+        lon, lat = self.source_grid.centres(self.cells)
         values = []
         for band in range(1, bands + 1):
-            with Raster(path, side.crs, band, side.nodata, side.layer) as raster:
-                lon, lat = self.lattice.centres(self.cells)
+            with Raster(path, options.crs, band, options.nodata, options.layer) as raster:
                 found = raster.sample(lon, lat)
-                values.append(
-                    np.where(np.isnan(found), raster.sample(lon + 360, lat), found) if raster.is_lonlat else found
-                )
+                if raster.is_lonlat:
+                    # Its longitudes may run from 0 to 360.
+                    found = np.where(np.isnan(found), raster.sample(lon + 360, lat), found)
+                values.append(found)
         return np.array(values)
 
-    def keep(self, wanted: Any) -> None:
-        self.cells, self.values = self.cells[wanted], self.values[:, wanted]
+    def keep(self, wanted: Bools, remedy: str = "Check the map, `classes` and `window`.") -> None:
+        """Drop the other cells. It is a fault if none is left."""
+        self.cells = self.cells[wanted]
+        self.values = self.values[:, wanted]
         if not len(self.cells):
-            raise BadValue("no pixel near the grids has a source", "Check the map, `classes` and `window`.")
+            raise BadValue("no pixel near the grids has a source", remedy)
 
-    def side(self, name: str, side: SideRaster | float, most: float) -> Floats:
-        """One row, or one per month."""
+    def side_map(self, option: str, side: SideRaster | float, most: float) -> Floats:
+        """The number or raster that an option gives, as (1 or 12 months, cell). Gaps count as 0."""
         if isinstance(side, float | int):
             return np.full((1, len(self.cells)), float(side))
-        with Raster(path := find_file(self._file.folder, side.path), side.crs, 1, side.nodata, side.layer) as raster:
+        path = find_file(self._file.folder, side.path)
+        with Raster(path, side.crs, 1, side.nodata, side.layer) as raster:
             bands = raster.bands
-        values = checked(side.path, self._sampled(path, side, bands) * side.scale, most)
+        values = self._sampled(path, side, bands) * side.scale
+        _check_map(side.path, values, most)
         if gaps := int(np.isnan(values).any(axis=0).sum()):
             self._file.journal.warn(
-                f"`{name}` has no value at {gaps:,} of {len(self.cells):,} pixels, where it counts as 0."
+                f"`{option}` has no value at {gaps:,} of {len(self.cells):,} pixels, where it counts as 0."
             )
         return np.nan_to_num(values)
 
     def rows(self, maps: Mapping[str, Floats], sector: str | None = None, pollutant: str | None = None) -> Rows:
+        """The rows to store: one field for each map and month, with the map's name as its category."""
         fields = [
             SourceField(sector, name, pollutant, None, None, None, None, self.cells, values)
             for name, steps in maps.items()
             for values in np.atleast_2d(steps).astype(float)
         ]
         window = self._window and list(map(float, self._window))
-        return {"lattice": lattice_rows(self.lattice, window=window), "field": field_rows(fields)}
+        return {"lattice": lattice_rows(self.source_grid, window=window), "field": field_rows(fields)}
 
 
-def checked(name: str, values: Floats, most: float) -> Floats:
+def _source_grid(raster: Raster) -> SourceGrid:
+    lon_step, lon_skew, west, lat_skew, lat_step, first_lat = raster.transform[:6]
+    is_upright = not lon_skew and not lat_skew and lon_step >= 0
+    if not (raster.is_lonlat and is_upright) or raster.width * raster.height > _MOST_PIXELS:
+        remedy = "Warp it to EPSG:4326, at about the size of your grid's cells."
+        raise BadValue(f"the map must be in longitude and latitude, with at most {_MOST_PIXELS:,} pixels", remedy)
+    lon_edges = west + lon_step * np.arange(raster.width + 1)
+    lat_edges = np.sort(first_lat + lat_step * np.arange(raster.height + 1))
+    return SourceGrid(np.round(lon_edges, 9), np.clip(np.round(lat_edges, 9), -90, 90))
+
+
+def _check_map(name: str, values: Floats, most: float) -> None:
     if len(values) not in (1, 12):
         raise BadValue(f"{name} has {len(values)} bands", "Give one, or one per month.")
-    for value in values[(values < 0) | (values > most)][:1]:
-        raise BadValue(f"{name} holds {value:g}, but must be from 0 to {most:g}", "Set its `scale` or `nodata`.")
-    return values
+    faulty = values[(values < 0) | (values > most)]
+    if faulty.size:
+        raise BadValue(f"{name} holds {faulty[0]:g}, but must be from 0 to {most:g}", "Set its `scale` or `nodata`.")
 
 
-def _classes(maps: _Maps, settings: LandSettings, known: list[str]) -> Any:
-    """Each pixel's position in `known`. Without `classes`, the codes count from 1, and 0 is none."""
+def _keep_classes(
+    maps: _Maps, settings: LandSettings, table: str, known: Sequence[str], usual_legend: Mapping[int, str]
+) -> Ints:
+    """Keep the cells that have a class, and return each one's position in `known`, the classes of the factor table.
+
+    `classes` says what the map's codes are, and leaves the other codes out. Without it `usual_legend` does, in which
+    0 is no class and any code that it lacks is a fault.
+    """
     codes = np.nan_to_num(maps.values[0]).astype(np.int64)
-    names = {code: str(name).lower() for code, name in settings.classes.items()} if settings.classes else None
-    for name in set((names or {}).values()) - set(known):
-        raise BadValue(f"`classes` names the unknown '{name}'", did_you_mean(name, known))
-    if names is None and (odd := np.setdiff1d(codes, np.arange(len(known) + 1))).size:
-        raise BadValue(
-            f"the map holds the codes {some(odd)}", f"Use 1 to {len(known)}, or translate them in `classes`."
-        )
-    position = (
-        {code: known.index(name) for code, name in names.items()} if names else {n + 1: n for n in range(len(known))}
-    )
-    maps.keep(wanted := np.isin(codes, list(position)))
-    distinct, index = np.unique(codes[wanted], return_inverse=True)
-    return np.array([position[code] for code in distinct.tolist()])[index]
+    if settings.classes:
+        positions = _stated_positions(settings.classes, known)
+    else:
+        positions = {code: known.index(name) for code, name in usual_legend.items() if name in known}
+        unknown_codes = np.setdiff1d(codes, [0, *positions])
+        if unknown_codes.size:
+            message = f"the map holds the codes {some(unknown_codes)}, for which {table} has no factors"
+            raise BadValue(message, f"Translate the map's codes in `classes`, to {some(known, 30)}.")
+    has_class = np.isin(codes, list(positions))
+    maps.keep(has_class)
+    distinct_codes, index = np.unique(codes[has_class], return_inverse=True)
+    return np.array([positions[code] for code in distinct_codes.tolist()])[index]
+
+
+def _stated_positions(classes: Mapping[int, int | str], known: Sequence[str]) -> dict[int, int]:
+    by_spelling = {squash(name): position for position, name in enumerate(known)}
+    for name in map(str, classes.values()):
+        if squash(name) not in by_spelling:
+            raise BadValue(f"`classes` names the unknown '{name.lower()}'", did_you_mean(name, known))
+    return {code: by_spelling[squash(name)] for code, name in classes.items()}
 
 
 def read_biogenic(file: InputFile, settings: BiogenicSettings) -> Rows:
-    maps, types = _Maps(file, settings), [str(number) for number in range(1, _PLANT_TYPES + 1)]
-    factors = {
-        row["class"]: np.array([float(row[f"type_{name}"]) for name in types]) for row in file.factors(PLANT_FACTORS)
-    }
-    if not settings.fractions:
-        kinds = _classes(maps, settings, types)
-        by_class = {name: values[kinds] for name, values in factors.items()}
+    """Store the leaf area index, and each class of compounds' factor in micrograms per square metre and hour."""
+    maps = _Maps(file, settings)
+    by_plant_type = {}
+    for row in file.factors(PLANT_FACTORS):
+        by_plant_type[row["class"]] = np.array([float(row[f"type_{number}"]) for number in PLANT_TYPES])
+    if settings.fractions:
+        cover = _keep_covered(maps)
+        by_cell = {name: factors @ cover for name, factors in by_plant_type.items()}
     else:
-        maps.keep(np.nansum(maps.values, axis=0) > 0)
-        cover = np.nan_to_num(maps.values)
-        if len(cover) != _PLANT_TYPES or cover.min() < 0 or cover.sum(axis=0).max() > 1.01:
-            raise BadValue("the map holds no fractions of cover", "Give 15 bands that add up to at most 1.")
-        by_class = {name: values @ cover for name, values in factors.items()}
-    return maps.rows({**by_class, "lai": maps.side("lai", settings.lai, 12)})
+        legend = {number: str(number) for number in PLANT_TYPES}
+        plant_types = _keep_classes(maps, settings, PLANT_FACTORS.name, list(legend.values()), legend)
+        by_cell = {name: factors[plant_types] for name, factors in by_plant_type.items()}
+    return maps.rows({**by_cell, "lai": maps.side_map("lai", settings.lai, _MOST_LAI)})
+
+
+def _keep_covered(maps: _Maps) -> Floats:
+    """Keep the cells that have plants, and return their fractions of cover as (plant type, cell)."""
+    maps.keep(np.nansum(maps.values, axis=0) > 0)
+    cover = np.nan_to_num(maps.values)
+    if len(cover) != len(PLANT_TYPES) or cover.min() < 0 or cover.sum(axis=0).max() > _MOST_COVER:
+        raise BadValue("the map holds no fractions of cover", "Give 15 bands that add up to at most 1.")
+    return cover
 
 
 def read_soil_no(file: InputFile, settings: SoilSettings) -> Rows:
-    maps, biomes = _Maps(file, settings), read_parameters(file, SOIL_BIOMES, settings.parameters)
+    """Store each column of soil_biomes as a map, with the inputs of nitrogen and the leaf area index."""
+    maps = _Maps(file, settings)
+    biomes = read_parameters(file, SOIL_BIOMES, settings.parameters)
     file.problems.raise_if_any()
-    kinds = _classes(maps, settings, list(biomes))
-    columns = {name: np.array([biome[name] for biome in biomes.values()]) for name in biomes["1"]}
-    emitting = (columns["wet"] + columns["dry"])[kinds] > 0
-    maps.keep(emitting)
-    found = {name: values[kinds[emitting]] for name, values in columns.items()}
-    tropical = abs(maps.lattice.centres(maps.cells)[1]) < 30
-    found["stomatal_area"] = np.where(tropical, found.pop("tropical_stomatal_area"), found["stomatal_area"])
-    inputs = {name: maps.side(name, getattr(settings, f"{name}_kg_ha"), 5000) for name in ("fertiliser", "deposition")}
-    if absent := [name for name, values in inputs.items() if not values.any()]:
+    legend = {int(name): name for name in biomes if name.isdecimal()}
+    cell_biomes = _keep_classes(maps, settings, SOIL_BIOMES.name, list(biomes), legend)
+    by_biome = {}
+    for column in SOIL_BIOMES.values:
+        if column.required:
+            by_biome[column.name] = np.array([biome[column.name] for biome in biomes.values()])
+    emits = (by_biome["wet"] + by_biome["dry"])[cell_biomes] > 0
+    maps.keep(emits, f"Their biomes have factors of 0 in {SOIL_BIOMES.name}. Check it, the map and `classes`.")
+    by_cell = {name: values[cell_biomes[emits]] for name, values in by_biome.items()}
+
+    _, lat = maps.source_grid.centres(maps.cells)
+    tropical_area = by_cell.pop("tropical_stomatal_area")
+    by_cell["stomatal_area"] = np.where(abs(lat) < _TROPICS_DEG, tropical_area, by_cell["stomatal_area"])
+    nitrogen = {
+        "fertiliser": maps.side_map("fertiliser", settings.fertiliser_kg_ha, _MOST_NITROGEN_KG_HA),
+        "deposition": maps.side_map("deposition", settings.deposition_kg_ha, _MOST_NITROGEN_KG_HA),
+    }
+    if absent := [name for name, values in nitrogen.items() if not values.any()]:
         file.journal.note(f"There is no term for {' or '.join(absent)}; give the nitrogen in {absent[0]}_kg_ha.")
-    return maps.rows({**found, **inputs, "lai": maps.side("lai", settings.lai, 12)})
+    return maps.rows({**by_cell, **nitrogen, "lai": maps.side_map("lai", settings.lai, _MOST_LAI)})
 
 
 def read_ocean(file: InputFile, settings: OceanSettings) -> Rows:
+    """Store the gas's concentration in the water and its mixing ratio in the air."""
     needed = () if settings.gas == "DMS" else ("air_ppt", "salinity_psu", "density_kg_m3")
     if lacking := [name for name in needed if getattr(settings, name) is None]:
         raise BadValue(f"the flux of {settings.gas} needs {some(lacking)}", "State them.")
     maps = _Maps(file, settings)
-    water = np.nan_to_num(checked(file.name, maps.values, 1e4))
-    return maps.rows({"water": water, "air": maps.side("air_ppt", settings.air_ppt or 0.0, 1e4)})
+    _check_map(file.name, maps.values, _MOST_CONCENTRATION)
+    air = maps.side_map("air_ppt", settings.air_ppt or 0.0, _MOST_CONCENTRATION)
+    return maps.rows({"water": np.nan_to_num(maps.values), "air": air})
 
 
 def read_termites(file: InputFile, settings: TermiteSettings) -> Rows:
-    maps, habitats = _Maps(file, settings), {row["habitat"]: row for row in file.factors(TERMITE_HABITATS)}
-    names = [name for name in habitats if not name.endswith("_arid")]
-    kinds = _classes(maps, settings, names)
-    lon, lat = maps.lattice.centres(maps.cells)
-    arid = np.zeros(len(kinds), bool)
-    if any(f"{names[kind]}_arid" in habitats for kind in np.unique(kinds)):
+    """Store each cell's kilograms of CH4 in the year. Termites need no weather, so this is their final mass."""
+    maps = _Maps(file, settings)
+    habitats = {row["habitat"]: row for row in file.factors(TERMITE_HABITATS)}
+    names = [name for name in habitats if not name.endswith(ARID)]
+    cell_habitats = _keep_classes(maps, settings, TERMITE_HABITATS.name, names, dict(enumerate(NUMBERED_HABITATS, 1)))
+
+    is_arid = np.zeros(len(cell_habitats), bool)
+    present = [names[position] for position in np.unique(cell_habitats)]
+    if varying := [name for name in present if name + ARID in habitats]:
         if settings.annual_rain_mm is None:
-            raise BadValue("savanna and thorn have other termites where they are arid", "Give `annual_rain_mm`.")
-        arid = maps.side("annual_rain_mm", settings.annual_rain_mm, 30_000).sum(axis=0) < _ARID_BELOW_MM
-    rows = [[habitats[name], habitats.get(f"{name}_arid", habitats[name])] for name in names]
-    ug_m2_h = np.array(
-        [
-            [[float(row["biomass_g_m2"]) * float(row[key]) for key in ("flux_b", "flux_a")] for row in pair]
-            for pair in rows
-        ]
-    )
-    americas_or_australia = (lon < -30) | ((lon > 112) & (lat < -10))
-    flux = ug_m2_h[kinds, arid.astype(int), americas_or_australia.astype(int)] * (abs(lat) <= _TERMITE_LATITUDE)
-    kg = flux * 1e-9 * maps.lattice.area_m2(maps.cells) * hours_in_year(settings.inventory_year)
+            raise BadValue(f"the termites of {some(varying)} differ where it is arid", "Give `annual_rain_mm`.")
+        rain_mm = maps.side_map("annual_rain_mm", settings.annual_rain_mm, _MOST_RAIN_MM).sum(axis=0)
+        is_arid = rain_mm < _ARID_BELOW_MM
+
+    # By habitat, by whether it is arid, and by whether it lies in the Americas or Australia.
+    ug_m2_h = np.zeros((len(names), 2, 2))
+    for position, name in enumerate(names):
+        variants = habitats[name], habitats.get(name + ARID, habitats[name])
+        for arid, row in enumerate(variants):
+            ug_m2_h[position, arid] = row["biomass_g_m2"] * row["flux_b"], row["biomass_g_m2"] * row["flux_a"]
+    lon, lat = maps.source_grid.centres(maps.cells)
+    flux = ug_m2_h[cell_habitats, is_arid.astype(int), _in_americas_or_australia(lon, lat).astype(int)]
+    flux = flux * (abs(lat) <= _TERMITE_LATITUDE_DEG)
+    kg = flux * _KG_PER_UG * maps.source_grid.area_m2(maps.cells) * hours_in_year(settings.inventory_year)
     return maps.rows({"termites": kg}, sector=SECTOR, pollutant="CH4")
+
+
+def _in_americas_or_australia(lon: Floats, lat: Floats) -> Bools:
+    in_americas = lon < -30
+    in_australia = (lon > 112) & (lat < -10)
+    return in_americas | in_australia

@@ -11,5 +11,7 @@ from emisbase.etl.config.side_files import SideTable
 
 
 class PortSettings(WithParameters):
+    """`areas` has the ports' shapes. `sulphur_percent` scales SOx for bunker oil (bfo) and marine diesel (mdo)."""
+
     areas: SideTable
     sulphur_percent: dict[Literal["bfo", "mdo"], Annotated[NonNegativeFloat, Field(le=5)]] = Field(default={})

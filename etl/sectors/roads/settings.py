@@ -13,6 +13,8 @@ Celsius = Annotated[float, Field(ge=-60, le=60)]
 
 
 class LinkDefaults(Settings):
+    """The values that the links of one road class take where their own cells are blank."""
+
     speed_kmh: PositiveFloat | None = None
     heavy_share: Share | None = None
     moped_share: Share | None = None
@@ -30,11 +32,16 @@ class WeatherDependent(BottomUpSettings):
 
 
 class RoadSettings(WeatherDependent):
+    """The options of an input of road links."""
+
     processes: list[Literal["hot", "cold", "wear", "resuspension"]] = Field(
         default=["hot", "cold", "wear", "resuspension"], min_length=1
     )
+    # By road class. Those of the class `other` serve every class.
     defaults: dict[str, LinkDefaults] = Field(default={})
     shares_in: Literal["fraction", "percent"] = "fraction"
+    # The mean length of a trip, which decides how much of it is driven cold.
     trip_km: float = Field(default=12, gt=0, le=25)
     mileage_correction: bool = True
+    # The rate at which resuspension recovers after rain.
     recovery_per_h: PositiveFloat = 0.0872

@@ -14,6 +14,10 @@ SOLVENTS_FACTORS = activity_factors(
     "solvents_factors",
     "Emission factors by product, or per person",
     _FOLDER,
-    Text("sector", "The NFR code that it is reported under", convert=lambda text: sector_tree().code(text)),
+    Text(
+        "sector",
+        "The NFR code that it is reported under. 2D3a follows population, the others industry",
+        convert=lambda text: sector_tree().code(text),
+    ),
     Text("table", "The guidebook's table that the row comes from", required=False),
 )

@@ -11,11 +11,15 @@ from emisbase.etl.tables.layout import Layout
 from emisbase.models.support.activity_units import activity_measure
 
 _DOMESTIC = "2D3a"
+# Other solvent use: the sector of a product whose only factors are in an input of kind emission_factors.
+_OTHER_USE = "2D3i"
 
 
 def read_solvents(file: InputFile, settings: ActivitySettings) -> Rows:
+    """Turn amounts of products, or numbers of people, into activities. The unit decides which factor applies."""
     activities = Activities(file, settings, Layout(["region", "product", "amount", "unit"]))
-    table, built_in = activities.table, activities.take_factors(SOLVENTS_FACTORS)
+    table = activities.table
+    factor_rows = activities.take_factors(SOLVENTS_FACTORS)
     rows = activities.rows(
         ["region", "product"],
         product=table.convert("product", activity_key),
@@ -24,7 +28,7 @@ def read_solvents(file: InputFile, settings: ActivitySettings) -> Rows:
     )
     for row in rows:
         activity = f"{row.product} per person" if row.measure.unit == "person" else row.product
-        sector = built_in[activity]["sector"] if activity in built_in else "2D3i"
+        sector = factor_rows[activity]["sector"] if activity in factor_rows else _OTHER_USE
         defaults = {"proxy": ["population" if sector == _DOMESTIC else "industry > population"]}
         amount = row.amount * row.measure.size, row.measure.unit
         activities.add(row, activity, amount, (sector, row.product.replace(" ", "_")), defaults)
