@@ -64,23 +64,22 @@ def load(project: PathName = ".") -> int:
     """Load a project's inputs, and give the number of the release. Unchanged inputs make no new one."""
     settings = read_project(Path(project))
     with open_database() as db:
-        return load_step(db, settings).number
+        return load_step(db, settings).current.number
 
 
 def run(project: PathName = ".", jobs: str | Sequence[str] = (), *, again: bool = False, **changes: Any) -> list[Run]:
     """Load a project if needed, and export jobs (default: all). Keywords such as `start` replace the jobs' own."""
-    from emisbase.flows.export import export
+    from emisbase.flows.export import export, take_plan
 
     settings = read_project(Path(project), changes)
-    names = [
-        settings.job(name).name for name in dict.fromkeys([jobs] if isinstance(jobs, str) else jobs or settings.jobs)
-    ]
+    asked = [jobs] if isinstance(jobs, str) else jobs or settings.jobs
+    names = [settings.job(name).name for name in dict.fromkeys(asked)]
+    all_pinned = bool(names) and all(settings.job(name).settings.release for name in names)
     with open_database() as db:
-        pinned = names and all(settings.job(name).settings.release for name in names)
-        release = None if pinned else load_step(db, settings, names)
-        loaded = [text for level, text in (release.notes if release else ()) if level == "warning"]
-        exported = [export(db, settings, release, name, again) for name in names]
-    return [Run(done.run_id, done.job, done.release, done.paths, loaded + done.warnings) for done in exported]
+        loaded = None if all_pinned else load_step(db, settings, names)
+        exported = [export(db, take_plan(db, settings, loaded, name), again) for name in names]
+    of_load = [text for level, text in loaded.current.notes if level == "warning"] if loaded else []
+    return [Run(done.run_id, done.job, done.release, done.paths, of_load + done.warnings) for done in exported]
 
 
 def query(statement: str, /, **parameters: Any) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The steps (load, prepare, export) as plain functions, and Prefect flows over them.
+"""The steps (check, load, export, publish) as plain functions, and Prefect flows over them.
 
 Only the flows named here are public. Importing this package does not import Prefect; asking for a flow does.
 """

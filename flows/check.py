@@ -6,31 +6,29 @@ from emisbase.db.connection import Database
 from emisbase.etl.config.project import Project
 from emisbase.etl.inventory.loading import load_release
 from emisbase.etl.inventory.scenarios import scenario_release
-from emisbase.exports.job.plan import check_jobs, format_and_options
+from emisbase.exports.job.plan import format_and_options, plan_jobs
 from emisbase.models.support.errors import Problems
 from emisbase.models.support.journal import Journal
 
 
 def check_project(db: Database, project: Project) -> None:
-    """A load, with every job and scenario, that is rolled back. The project may be only the sound parts of one."""
-    file, problems, release = project.path.name, Problems(), None
+    """Load the project with every job and scenario, and roll it all back. Its faulty tables may have been left out."""
+    file = project.path.name
+    problems = Problems()
     problems.found += project.problems
     for name in project.jobs:
         with problems.collecting(f"{file}, [job.{name}]"):
             format_and_options(project, name)
-    with db.alone("load", keep=False):
-        with problems.collecting(file):
-            release = load_release(db, project, Journal())[0]
-        if release:
-            for name in project.scenarios:
-                with problems.collecting(file):
-                    scenario_release(db, project, release, name, Journal())
+    with db.alone("load", keep=False), problems.collecting(file):
+        release, _ = load_release(db, project, Journal())
+        for name in project.scenarios:
             with problems.collecting(file):
-                check_jobs(db, project, release, [name for name in project.jobs if _is_whole(project, name)], Journal())
+                scenario_release(db, project, release, name, Journal())
+        plan_jobs(db, project, release, [name for name in project.jobs if _is_whole(project, name)], Journal())
     problems.raise_if_any()
 
 
 def _is_whole(project: Project, job: str) -> bool:
-    """False if the job's grid or scenario may be among the faulty parts."""
+    """False if the job's grid or scenario may be among the tables that were left out."""
     settings = project.jobs[job].settings
     return not project.problems or (settings.grid in project.grids and settings.scenario in (None, *project.scenarios))

@@ -4,72 +4,82 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 from emisbase.db.connection import Database
+from emisbase.db.queries.inventory.summaries import large_changes
 from emisbase.db.queries.releases import Release, current_release, make_current, record_event
 from emisbase.etl.config.project import Project
 from emisbase.etl.inventory.loading import load_release
 from emisbase.models.support.errors import some
 from emisbase.models.support.journal import Journal
 from emisbase.models.support.pollutants import mass_in_words
-from emisbase.sql import script
+
+if TYPE_CHECKING:
+    from emisbase.exports.job.plan import Plan
 
 
-class Loaded(NamedTuple):
-    """`current` is the release in force afterwards. `summary` says what happened, and `objections` why it was held."""
+class Loaded:
+    """What a load leaves. It is no dataclass, as Prefect would search one, with all its plans, for futures."""
 
-    current: Release
-    summary: str
-    objections: list[str]
+    def __init__(self, current: Release, summary: str, objections: list[str], plans: dict[str, Plan]) -> None:
+        # The release that is in force afterwards.
+        self.current = current
+        # What happened, and why a new release was held back, if it was.
+        self.summary = summary
+        self.objections = objections
+        # The plans of the jobs that were checked against `current`, by name.
+        self.plans = plans
 
 
-def load(db: Database, project: Project, jobs: Sequence[str] = ()) -> Release:
-    """Load what changed. The `jobs` are checked against the result before it is kept."""
-    return load_checked(db, project, jobs, None).current
+def load(db: Database, project: Project, jobs: Sequence[str] = (), most_change: float | None = None) -> Loaded:
+    """Load what changed, and publish it unless one of the `jobs` cannot be planned on the result.
 
-
-def load_checked(db: Database, project: Project, jobs: Sequence[str], most_change: float | None) -> Loaded:
-    """With `most_change`, a new release that differs by more from the current one is held back."""
-    journal, objections = Journal(), []
+    With `most_change`, a new release that differs from the current one by more than that share is held back.
+    """
+    journal = Journal()
+    objections = []
+    plans = {}
     with db.alone("load"):
         current = current_release(db, project.inventory.name)
-        release, new = load_release(db, project, journal)
-        if new and current and most_change:
+        release, is_new = load_release(db, project, journal)
+        if is_new and current and most_change:
             objections = _objections(db, current, release, most_change)
         if objections:
             record_event(db, release, "held", "; ".join(objections))
-        elif new:
-            make_current(db, current := release)
+        elif is_new:
+            make_current(db, release)
+            current = release
         assert current is not None
         if jobs and not objections:
-            from emisbase.exports.job.plan import check_jobs
+            from emisbase.exports.job.plan import plan_jobs
 
-            check_jobs(db, project, current, jobs, Journal(quiet=True))
-    summary = f"Release {release.number} of {release.inventory} is {'loaded' if new else 'up to date'}."
-    if release.id != current.id:
-        why = f"is held back: {some(objections)}" if new else "has these inputs, but is not published"
+            plans = plan_jobs(db, project, current, jobs)
+
+    if release.id == current.id:
+        summary = f"Release {release.number} of {release.inventory} is {'loaded' if is_new else 'up to date'}."
+        journal.step(summary)
+    else:
+        why = f"is held back: {some(objections)}" if is_new else "has these inputs, but is not published"
         summary = (
             f"Release {release.number} of {release.inventory} {why}. Release {current.number} stays in force; "
             f"see `emisbase diff {current.number} {release.number}`, then `emisbase publish {release.number}`."
         )
         journal.warn(summary)
-    else:
-        journal.step(summary)
-    return Loaded(current, summary, objections)
-
-
-def _objections(db: Database, old: Release, new: Release, most_change: float) -> list[str]:
-    rows = db.rows(script("releases/large_changes"), old=old.id, new=new.id, ratio=1 + most_change)
-    return [
-        f"{row.pollutant}{f' of sector {row.sector}' if row.sector else ''} goes from "
-        f"{mass_in_words(row.old_kg)} to {mass_in_words(row.new_kg)}"
-        for row in rows
-    ]
+    return Loaded(current, summary, objections, plans)
 
 
 @contextmanager
 def trial_release(db: Database, project: Project) -> Iterator[Release]:
-    """The release that a load would make, for the length of the block."""
+    """The release that a load would make, for the length of the block. Nothing is kept."""
     with db.alone("load", keep=False):
-        yield load_release(db, project, Journal(quiet=True))[0]
+        release, _ = load_release(db, project, Journal(quiet=True))
+        yield release
+
+
+def _objections(db: Database, old: Release, new: Release, most_change: float) -> list[str]:
+    objections = []
+    for change in large_changes(db, old, new, ratio=1 + most_change):
+        subject = f"{change.pollutant} of sector {change.sector}" if change.sector else change.pollutant
+        objections.append(f"{subject} goes from {mass_in_words(change.old_kg)} to {mass_in_words(change.new_kg)}")
+    return objections

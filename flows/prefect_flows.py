@@ -1,8 +1,15 @@
-"""Prefect flows. Each task calls the same step that the command line does."""
+"""Prefect flows. Each task calls the same step that the command line does.
+
+Registered deployments name this module and its flows, so neither can be renamed.
+"""
 
 from __future__ import annotations
 
 import os
+
+from emisbase.etl.config.project import JobChanges
+from emisbase.flows.export import take_plan
+from emisbase.flows.retries import RETRIED
 
 os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
 os.environ.setdefault("DO_NOT_TRACK", "1")
@@ -13,23 +20,17 @@ from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_table_artifact
-from prefect.cache_policies import NO_CACHE
 
 from emisbase.db.connection import Database
-from emisbase.db.queries.releases import Release
 from emisbase.etl.config.project import read_project
 from emisbase.etl.database import open_database
 from emisbase.exports.job.summary import HEADINGS, mass_rows
 from emisbase.flows.export import export, is_done
-from emisbase.flows.load import Loaded, load_checked
-from emisbase.models.support.errors import BadValue, InputError, MassBalanceError
+from emisbase.flows.load import Loaded, load
 from emisbase.models.support.journal import logging_to
-
-Changes = dict[str, Any]
 
 
 class _ToRunLogger(logging.Handler):
@@ -41,29 +42,18 @@ class _ToRunLogger(logging.Handler):
         self._logger.log(record.levelno, record.getMessage())
 
 
-def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
-    return not isinstance(state.result(raise_on_failure=False), InputError | BadValue | MassBalanceError)
-
-
-RETRIED: dict[str, Any] = {
-    "retries": 3,
-    "retry_delay_seconds": [2, 30, 300],
-    "retry_condition_fn": _may_pass,
-    "cache_policy": NO_CACHE,
-}
-
-
 @contextmanager
 def _step() -> Iterator[Database]:
     with logging_to(_ToRunLogger()), open_database() as db:
         yield db
 
 
-@task(name="load", **RETRIED)
-def load_task(project: Path, jobs: list[str], changes: Changes, guarded: bool) -> Loaded:
+@task(name="load", persist_result=False, **RETRIED)
+def load_task(project: Path, jobs: list[str], guarded: bool) -> Loaded:
+    """With `guarded`, a release that changes too much is held back."""
     with _step() as db:
-        settings = read_project(project, changes)
-        loaded = load_checked(db, settings, jobs, settings.update.most_change if guarded else None)
+        settings = read_project(project)
+        loaded = load(db, settings, jobs, settings.update.most_change if guarded else None)
     # Tables, unlike Markdown, show the user's names as text.
     lines = [loaded.summary, *loaded.objections]
     create_table_artifact([{"load": line} for line in lines], key="emisbase-load", description="The load")
@@ -73,21 +63,23 @@ def load_task(project: Path, jobs: list[str], changes: Changes, guarded: bool) -
 @task(name="export", task_run_name="export {job}", **RETRIED)
 def export_task(
     project: Path,
-    release: Release | None,
+    loaded: Loaded | None,
     job: str,
-    changes: Changes,
+    changes: JobChanges,
     dask_scheduler: str | None,
     only_if_due: bool = False,
 ) -> list[str]:
     with _step() as db:
-        settings, workers = read_project(project, changes), None
-        if only_if_due and release and is_done(db, settings, release, job):
+        settings = read_project(project, changes)
+        plan = take_plan(db, settings, loaded, job)
+        if only_if_due and is_done(db, plan):
             return []
+        workers = None
         if address := dask_scheduler or settings.update.dask_scheduler:
-            from emisbase.flows.dask_workers import write_on_dask
+            from emisbase.flows.dask_flow import write_on_dask
 
             workers = partial(write_on_dask, address, settings.path, changes)
-        done = export(db, settings, release, job, workers=workers)
+        done = export(db, plan, workers=workers)
     rows = [dict(zip(HEADINGS, row, strict=True)) for row in mass_rows(done.ledger)]
     create_table_artifact(rows, key="emisbase-ledger", description=f"The ledger of run {done.run_id}")
     return [str(path) for path in done.paths]
@@ -97,16 +89,16 @@ def export_task(
 def run_project(project: Path = Path(), jobs: list[str] | None = None) -> list[str]:
     """Load a project if it changed, export its jobs (default: all), and give the paths of the files."""
     jobs = jobs or list(read_project(project).jobs)
-    release = load_task(project, jobs, {}, guarded=False).current
-    return [path for job in jobs for path in export_task(project, release, job, {}, None)]
+    loaded = load_task(project, jobs, guarded=False)
+    return [path for job in jobs for path in export_task(project, loaded, job, {}, None)]
 
 
 @flow(name="emisbase-update")
 def update_project(project: Path = Path()) -> list[str]:
     """Load what changed, publish it or hold it back, and export the jobs whose files are not up to date."""
     jobs = read_project(project).updated_jobs
-    release = load_task(project, jobs, {}, guarded=True).current
-    return [path for job in jobs for path in export_task(project, release, job, {}, None, only_if_due=True)]
+    loaded = load_task(project, jobs, guarded=True)
+    return [path for job in jobs for path in export_task(project, loaded, job, {}, None, only_if_due=True)]
 
 
 @flow(name="emisbase-export")
@@ -131,6 +123,5 @@ def export_job(
         dask_scheduler: The address of a Dask scheduler whose workers share the files.
     """
     stated = {"start": start, "hours": hours, "release": release, "scenario": scenario}
-    return export_task(
-        project, None, job, {key: value for key, value in stated.items() if value is not None}, dask_scheduler
-    )
+    changes = {key: value for key, value in stated.items() if value is not None}
+    return export_task(project, None, job, changes, dask_scheduler)

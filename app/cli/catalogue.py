@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from emisbase.db.connection import Database
+from emisbase.db.queries.inventory.summaries import own_proxies_and_profiles
 from emisbase.db.queries.mechanisms import mechanism_names
 from emisbase.db.queries.releases import Release
 from emisbase.etl.config.project import read_project
@@ -68,11 +69,4 @@ def _built_in(whole_tree: bool) -> Iterator[Entry]:
 def _own(db: Database, release: Release, built_in: list[Entry]) -> list[Entry]:
     known = {name for topic, name, _ in built_in if topic == "mechanisms"}
     entries = [("mechanisms", name, "the project's own") for name in mechanism_names(db, release) if name not in known]
-    return entries + db.rows(
-        "SELECT 'proxies' AS topic, name, shape || ', from ' || file AS description "
-        "FROM core.release_dataset JOIN input.proxy USING (dataset_id) WHERE release_id = %(release)s UNION ALL "
-        "SELECT 'profiles', name, role || ', from ' || file FROM core.release_dataset "
-        "JOIN core.profile USING (release_id, dataset_id) "
-        "WHERE release_id = %(release)s AND NOT builtin AND role <> 'proxy' ORDER BY 3, 2",
-        **release.parameters,
-    )
+    return [*entries, *own_proxies_and_profiles(db, release)]

@@ -68,11 +68,12 @@ def restore(
     project: IgnoredProject = None,
 ) -> None:
     """Replace the database's content with a backup."""
+    from emisbase.db.queries.releases import count_releases
     from emisbase.db.server import backup, schema
     from emisbase.etl.database import open_database, upgrade
 
     with open_database() as db, db.turn("load"):
-        if not replace and (count := db.value("SELECT count(*) FROM core.release")):
+        if not replace and (count := count_releases(db)):
             raise InputError(
                 Problem(str(file), f"the database holds {count} release(s)", "Add --replace to lose them.")
             )

@@ -12,26 +12,27 @@ import typer
 from emisbase.cli.options import HERE, ProjectOption, ReleaseOption, ScenarioOption, say, stated
 
 if TYPE_CHECKING:
-    from emisbase.db.connection import Database
-    from emisbase.exports.job.plan import Plan
+    from emisbase.etl.emitters.scope import JobScope
 
 app = typer.Typer()
 JobOption = Annotated[str | None, typer.Option(help="The job whose grid and selection to take. Default: the first.")]
 
 
 @contextmanager
-def _planned(
-    project: Path, job: str | None, release: int | None, scenario: str | None, **settings: object
-) -> Iterator[tuple[Database, Plan]]:
+def _recast_job(
+    project: Path, job: str | None, release: int | None, scenario: str | None, **changes: object
+) -> Iterator[JobScope]:
+    """One of the project's jobs, with its grid and its choice of sources but otherwise with these keys."""
     from emisbase.etl.config.project import read_project
     from emisbase.etl.database import open_database
     from emisbase.exports.job.plan import plan_job
     from emisbase.flows.load import load
     from emisbase.models.support.journal import Journal
 
-    read, name = read_project(project, stated(release=release, scenario=scenario)).recast(job, settings)
+    settings, name = read_project(project, stated(release=release, scenario=scenario)).recast(job, changes)
     with open_database() as db:
-        yield db, plan_job(db, read, None if read.job(name).settings.release else load(db, read), name, Journal())
+        base = None if settings.job(name).settings.release else load(db, settings).current
+        yield plan_job(db, settings, base, name, Journal()).scope(db)
 
 
 @app.command()
@@ -46,8 +47,8 @@ def report(
     from emisbase.exports.reports.contents import gather_report
     from emisbase.exports.reports.html import write_report
 
-    with _planned(project, job, release, scenario, format="database") as (db, plan):
-        write_report(output, gather_report(db, plan))
+    with _recast_job(project, job, release, scenario, format="database") as scope:
+        write_report(output, gather_report(scope))
     say(f"Wrote {output}")
 
 
@@ -63,7 +64,7 @@ def explain(
 ) -> None:
     """Show the sources and factors behind one cell and hour."""
     from emisbase.cli.tables import print_rows
-    from emisbase.exports.reports.explain import HEADINGS, explain
+    from emisbase.exports.reports.explain import Contribution, explain
 
-    with _planned(project, job, release, scenario, format="netcdf-totals", start=time, hours=1) as (db, plan):
-        print_rows(HEADINGS, explain(db, plan, lon, lat))
+    with _recast_job(project, job, release, scenario, format="netcdf-totals", start=time, hours=1) as scope:
+        print_rows(Contribution._fields, explain(scope, lon, lat))

@@ -30,8 +30,8 @@ def derive(
         inputs, folder = [input_from_options(settings or [], kind="measurements", path=str(file), id=file.stem)], Path()
     else:
         read = read_project(project)
-        inputs, folder = [item for item in read.inputs if item.kind == "measurements"], read.folder
-    if not inputs or (settings and not file):
+        inputs, folder = read.inputs, read.folder
+    if not any(item.kind == "measurements" for item in inputs) or (settings and not file):
         raise BadValue("no measurements are named", "Name a FILE, or add an input of kind measurements to the project.")
     say("Wrote " + ", ".join(map(str, derive(inputs, folder, output))))
 
@@ -52,7 +52,9 @@ def export(
 
     read = read_project(project)
     with open_database() as db:
-        paths = export_effective(db, read, load(db, read, [read.job(job).name]), job, output)
+        plan = load(db, read, [read.job(job).name]).plans[job]
+        plan.journal.speak()
+        paths = export_effective(db, plan, output)
     say("Wrote " + ", ".join(map(str, paths)))
 
 

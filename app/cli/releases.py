@@ -31,24 +31,22 @@ def _opened(project: Path) -> Iterator[tuple[Database, Project]]:
 @app.command()
 def releases(project: ProjectOption = HERE) -> None:
     """List the inventory's releases."""
-    from emisbase.cli.tables import print_cursor
+    from emisbase.cli.tables import print_rows
+    from emisbase.db.queries.inventory.summaries import list_releases
 
     with _opened(project) as (db, settings):
-        print_cursor(
-            db.run(
-                "SELECT * FROM report.release WHERE inventory = %(name)s ORDER BY number", name=settings.inventory.name
-            )
-        )
+        print_rows(*list_releases(db, settings.inventory.name))
 
 
 @app.command()
 def diff(old: str, new: str, project: ProjectOption = HERE) -> None:
     """Compare two releases. Each is a number, `current`, a scenario, or NUMBER:SCENARIO."""
-    from emisbase.cli.tables import print_cursor
-    from emisbase.etl.inventory.releases import differences, labelled_release
+    from emisbase.cli.tables import print_rows
+    from emisbase.db.queries.inventory.summaries import differences
+    from emisbase.etl.inventory.scenarios import labelled_release
 
     with _opened(project) as (db, settings):
-        print_cursor(differences(db, *(labelled_release(db, settings, label) for label in (old, new))))
+        print_rows(*differences(db, labelled_release(db, settings, old), labelled_release(db, settings, new)))
 
 
 @app.command()
@@ -56,16 +54,16 @@ def publish(
     number: Annotated[int | None, typer.Argument(help="Default: the latest.")] = None, project: ProjectOption = HERE
 ) -> None:
     """Make a release the current one."""
-    from emisbase.etl.inventory import releases
+    from emisbase.flows import publish as step
 
     with _opened(project) as (db, settings):
-        say(f"Release {releases.publish(db, settings.inventory.name, number).number} is current.")
+        say(f"Release {step.publish(db, settings.inventory.name, number).number} is current.")
 
 
 @app.command()
 def rollback(project: ProjectOption = HERE) -> None:
     """Withdraw the current release, and go back to the one published before it."""
-    from emisbase.etl.inventory.releases import roll_back
+    from emisbase.flows.publish import roll_back
 
     with _opened(project) as (db, settings):
         say(f"Release {roll_back(db, settings.inventory.name).number} is current.")
@@ -76,23 +74,24 @@ def prune(
     keep: Annotated[int, typer.Option(min=1, help="How many of the newest to keep.")], project: ProjectOption = HERE
 ) -> None:
     """Delete old releases with their runs, but not the current one or those that the project's jobs pin."""
-    from emisbase.etl.inventory import releases
+    from emisbase.flows import publish as step
 
     with _opened(project) as (db, settings):
-        say(f"Deleted releases: {', '.join(map(str, releases.prune(db, settings, keep))) or 'none'}.")
+        say(f"Deleted releases: {', '.join(map(str, step.prune(db, settings, keep))) or 'none'}.")
 
 
 @app.command()
 def update(project: ProjectOption = HERE) -> None:
     """Do once what the scheduled update does, without Prefect."""
-    from emisbase.flows.export import export, is_done
-    from emisbase.flows.load import load_checked
+    from emisbase.flows.export import export, is_done, take_plan
+    from emisbase.flows.load import load
 
     with _opened(project) as (db, settings):
-        release = load_checked(db, settings, settings.updated_jobs, settings.update.most_change).current
+        loaded = load(db, settings, settings.updated_jobs, settings.update.most_change)
         for job in settings.updated_jobs:
-            if not is_done(db, settings, release, job):
-                export(db, settings, release, job)
+            plan = take_plan(db, settings, loaded, job)
+            if not is_done(db, plan):
+                export(db, plan)
 
 
 @app.command()

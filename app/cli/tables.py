@@ -13,7 +13,7 @@ from emisbase.cli.options import printable
 from emisbase.exports.spreadsheets import as_text
 
 
-def print_rows(headings: Sequence[str], rows: Iterable[Sequence[Any]], for_spreadsheets: bool = True) -> None:
+def print_rows(headings: Sequence[str], rows: Iterable[Sequence[object]], for_spreadsheets: bool = True) -> None:
     if sys.stdout.isatty():
         _print_table(headings, list(rows))
         return
@@ -27,11 +27,11 @@ def print_cursor(cursor: Any, for_spreadsheets: bool = True) -> None:
     print_rows([column.name for column in cursor.description], cursor, for_spreadsheets)
 
 
-def _text(cell: Any) -> str:
+def _text(cell: object) -> str:
     return "" if cell is None else json.dumps(cell, default=str) if isinstance(cell, dict | list) else str(cell)
 
 
-def _print_table(headings: Sequence[str], rows: list[Sequence[Any]]) -> None:
+def _print_table(headings: Sequence[str], rows: list[Sequence[object]]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table

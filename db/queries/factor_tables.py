@@ -9,7 +9,7 @@ from psycopg import sql
 
 from emisbase.db.connection import Database
 from emisbase.db.queries.releases import Release
-from emisbase.sql import script
+from emisbase.sql import text_of
 
 FactorRow = dict[str, Any]
 """One row of a factor table, by column name. A cell is text, a number, or None where it is blank."""
@@ -29,19 +29,17 @@ def dataset_factor_rows(db: Database, dataset_id: int) -> list[FactorRow]:
 
 class StoredFactorTable(NamedTuple):
     file: str
-    # Changes with the table's content.
-    key: str
     rows: list[FactorRow]
 
 
 def factor_table(db: Database, release: Release, name: str) -> StoredFactorTable:
     """The release's own edition of a factor table."""
     query = (
-        "SELECT dataset_id, file, key FROM core.release_dataset JOIN input.dataset ON id = dataset_id "
+        "SELECT dataset_id, file FROM core.release_dataset JOIN input.dataset ON id = dataset_id "
         "WHERE release_id = %(release)s AND kind = %(name)s"
     )
-    ((dataset_id, file, key),) = db.run(query, name=name, **release.parameters)
-    return StoredFactorTable(file, key, dataset_factor_rows(db, dataset_id))
+    ((dataset_id, file),) = db.run(query, name=name, **release.parameters)
+    return StoredFactorTable(file, dataset_factor_rows(db, dataset_id))
 
 
 def factor_view(name: str, description: str, columns: Sequence[ViewColumn]) -> str:
@@ -54,7 +52,7 @@ def factor_view(name: str, description: str, columns: Sequence[ViewColumn]) -> s
         cell = sql.SQL("(cells ->> {})::float8 AS {}" if column.is_number else "cells ->> {} AS {}")
         selected.append(cell.format(column.name, identifier))
         comments.append(sql.SQL("COMMENT ON COLUMN {}.{} IS {};").format(view, identifier, column.description))
-    statements = sql.SQL(script("templates/factor_view")).format(
+    statements = sql.SQL(text_of("templates/factor_view")).format(
         view=view, name=name, description=description, columns=sql.SQL(", ").join(selected)
     )
     return (statements + sql.SQL("\n").join(comments)).as_string()

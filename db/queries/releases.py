@@ -1,41 +1,48 @@
-"""Reading, adding and publishing releases."""
+"""Reading, adding, publishing and pruning releases."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from emisbase.db.connection import Database
 from emisbase.models.support.errors import BadValue, some
 from emisbase.models.support.journal import Journal
+from emisbase.sql import names_matching, script
 
 _COLUMNS = "id, inventory, number, key, year, holidays, geography_id, notes, scenario, settings"
 _SELECT = "SELECT " + _COLUMNS + " FROM core.release "
 
+StoredRule = dict[str, Any]
+"""A scenario's rule as JSON: its keys from the project file, with codes in their standard spelling, and its number."""
+
 
 @dataclass(frozen=True)
 class Release:
-    """A scenario is a release of its own, with the number of the one that it changes."""
+    """A numbered set of datasets. A scenario is a release of its own, with the number of the one that it changes."""
 
     id: int
     inventory: str
     number: int
+    # A hash of its datasets and settings.
     key: str
     year: int
     holidays: bool
     geography_id: int
+    # What the load reported, as [level, text] pairs.
     notes: list[list[str]]
     scenario: str | None
+    # The project's [inventory] under "inventory", and a scenario's rules under "rules".
     settings: dict[str, Any]
 
     @property
     def parameters(self) -> dict[str, object]:
-        """What the SQL files call it."""
+        """The release under the names by which the SQL files refer to it."""
         return {"release": self.id, "geography": self.geography_id, "year": self.year, "holidays": self.holidays}
 
     @property
-    def rules(self) -> list[dict[str, Any]]:
+    def rules(self) -> list[StoredRule]:
         return self.settings["rules"]
 
     @property
@@ -43,8 +50,18 @@ class Release:
         return f"{self.number}:{self.scenario}" if self.scenario else str(self.number)
 
 
+class ReleaseFile(NamedTuple):
+    """A dataset's place in a release."""
+
+    dataset_id: int
+    # The file as the project names it.
+    file: str
+    builtin: bool
+
+
 def _first(db: Database, condition: str, **parameters: object) -> Release | None:
-    return next((Release(*row) for row in db.rows(_SELECT + condition + " LIMIT 1", **parameters)), None)
+    found = db.rows(Release, _SELECT + condition + " LIMIT 1", **parameters)
+    return found[0] if found else None
 
 
 def current_release(db: Database, inventory: str) -> Release | None:
@@ -60,60 +77,68 @@ def release_with_key(db: Database, key: str) -> Release | None:
 
 
 def release_numbered(db: Database, inventory: str, number: int | None) -> Release:
-    """None is the current one."""
+    """The release with this number, or with None the current one. It is bad input if there is none."""
     condition = "WHERE inventory = %(name)s AND scenario IS NULL"
-    found = current_release(db, inventory)
-    if number is not None:
+    if number is None:
+        found = current_release(db, inventory)
+    else:
         found = _first(db, condition + " AND number = %(number)s", name=inventory, number=number)
     if found is None:
-        known = [row.number for row in db.rows(_SELECT + condition + " ORDER BY number DESC", name=inventory)]
+        known = db.column("SELECT number FROM core.release " + condition + " ORDER BY number DESC", name=inventory)
         remedy = f"It has {some(known, 12)}." if known else "Make one with `emisbase load`."
         raise BadValue(f"{inventory} has no release{'' if number is None else f' {number}'}", remedy)
     return found
+
+
+def published_before(db: Database, release: Release) -> Release | None:
+    """The latest earlier release that was published and not withdrawn."""
+    query = (
+        "SELECT max(number) FROM report.release "
+        "WHERE inventory = %(name)s AND number < %(number)s AND status = 'earlier'"
+    )
+    number = db.value(query, name=release.inventory, number=release.number)
+    return None if number is None else release_numbered(db, release.inventory, number)
+
+
+def count_releases(db: Database) -> int:
+    return db.value("SELECT count(*) FROM core.release")
 
 
 def add_release(
     db: Database,
     key: str,
     settings: dict[str, Any],
-    geography: int,
-    datasets: Sequence[tuple[int, str, bool]],
+    geography_id: int,
+    files: Sequence[ReleaseFile],
     number: int | None,
     scenario: str | None,
 ) -> Release:
-    """`datasets` holds each one's ID, its file, and whether it is built in."""
-    (row,) = db.rows(
+    """Store a release that has no sources yet. Without a `number`, it takes the inventory's next."""
+    (release,) = db.rows(
+        Release,
         "INSERT INTO core.release (inventory, number, key, year, holidays, geography_id, notes, scenario, settings) "
         "SELECT %(name)s, coalesce(%(number)s, max(number) + 1, 1), %(key)s, %(year)s, %(holidays)s, %(geography)s, "
         "'{}', %(scenario)s, %(settings)s FROM core.release WHERE inventory = %(name)s RETURNING " + _COLUMNS,
         **settings["inventory"],
         key=key,
-        geography=geography,
+        geography=geography_id,
         number=number,
         scenario=scenario,
         settings=settings,
     )
-    ids, files, builtin = map(list, zip(*datasets, strict=True))
-    db.run(
-        "INSERT INTO core.release_dataset (release_id, dataset_id, file, builtin) "
-        "SELECT %(release)s, * FROM unnest(%(ids)s::int[], %(files)s::text[], %(builtin)s::bool[]); "
-        "ANALYZE core.release_dataset, input.total, input.facility, input.proxy_feature, input.proxy_tile",
-        release=row.id,
-        ids=ids,
-        files=files,
-        builtin=builtin,
-    )
-    return Release(*row)
+    db.copy_rows("core.release_dataset", ["release_id", *ReleaseFile._fields], [(release.id, *file) for file in files])
+    return release
 
 
 def keep_notes(db: Database, release: Release, journal: Journal) -> Release:
-    db.run(
-        "UPDATE core.release SET notes = %(notes)s WHERE id = %(release)s", notes=journal.entries, release=release.id
-    )
+    """Store what the load reported with its release."""
+    statement = "UPDATE core.release SET notes = %(notes)s WHERE id = %(release)s"
+    db.run(statement, notes=journal.entries, release=release.id)
     return replace(release, notes=journal.entries)
 
 
 def record_event(db: Database, release: Release, event: str, reason: str | None = None) -> None:
+    """Record that a release was published, held or withdrawn."""
     statement = "INSERT INTO core.release_event (release_id, event, reason) VALUES (%(release)s, %(event)s, %(reason)s)"
     db.run(statement, event=event, reason=reason, release=release.id)
 
@@ -128,11 +153,19 @@ def make_current(db: Database, release: Release) -> None:
     record_event(db, release, "published")
 
 
-def follow_renamed_files(db: Database, release: Release, files: dict[str, str]) -> None:
-    """Weather stays in its files, so the release must know where each dataset's content now lies."""
+def follow_renamed_files(db: Database, release: Release, files_by_key: dict[str, str]) -> None:
+    """Record where each dataset's file now lies. Weather stays in its files, so the release must know."""
     db.run(
         "UPDATE core.release_dataset SET file = %(files)s::jsonb ->> key FROM input.dataset "
         "WHERE release_id = %(release)s AND id = dataset_id AND file <> %(files)s::jsonb ->> key",
-        files=files,
+        files=files_by_key,
         **release.parameters,
     )
+
+
+def delete_old_releases(db: Database, inventory: str, keep: int, pinned: list[int]) -> list[int]:
+    """Delete all but the `keep` newest, the current and the pinned releases, and give the numbers of those deleted."""
+    numbers = db.column(script("releases/prune"), name=inventory, keep=keep, pinned=pinned)
+    for name in [*names_matching("sectors/*/prune"), "releases/prune_unused"]:
+        db.run(script(name))
+    return numbers

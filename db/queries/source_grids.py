@@ -1,4 +1,4 @@
-"""Storing and reading gridded fields, and cutting their cells by regions."""
+"""The fields of gridded datasets, and their cells cut by regions."""
 
 from __future__ import annotations
 
@@ -7,102 +7,169 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from psycopg import sql
 
 from emisbase.db.connection import Database, content_key
 from emisbase.db.pg_arrays import DOUBLE, INT, from_binary
+from emisbase.db.queries.inventory.geography import geography_key
 from emisbase.db.queries.releases import Release
+from emisbase.models.spatial.placement import NO_SUBREGION
 from emisbase.models.spatial.source_grid import CellOverlaps, SourceGrid
 from emisbase.models.support.arrays import Floats, Ints
-from emisbase.sql import script
+from emisbase.sql import script, text_of
 
-_TYPES = ["text", "text", "text", "text", "int4", "float8", "float8", "bytea", "bytea"]
+_FIELD_TYPES = ["text", "text", "text", "text", "int4", "float8", "float8", "bytea", "bytea"]
+_SELECT_FIELDS = "SELECT sector, category, pollutant, country, step, bottom_m, top_m, cells, amounts FROM "
+# OFFSET 0 has the rows sorted before their large arrays are fetched.
+_LOADED_FIELDS = "(SELECT * FROM input.field WHERE dataset_id = %(dataset)s ORDER BY country, line OFFSET 0) AS fields"
+_COMPUTED_FIELDS = (
+    "(SELECT * FROM core.natural_field WHERE dataset_id = %(dataset)s AND key = %(key)s "
+    "ORDER BY country, line OFFSET 0) AS fields"
+)
 
 
 class SourceField(NamedTuple):
-    """The columns of input.field."""
+    """One map on a source grid: a mass, or else an input of a model, which has no sector and no pollutant."""
 
     sector: str | None
+    # What the mass is reported under, or the name of the model's input.
     category: str | None
     pollutant: str | None
+    # The country or sea that the file gives the mass to.
     country: str | None
+    # The month or day of the year, from 1; None for the whole year.
     step: int | None
+    # The heights of emission; None to follow the vertical profile.
     bottom_m: float | None
     top_m: float | None
+    # Cell numbers in rising order, and the kilograms or the input's values in those cells.
     cells: Ints
     amounts: Floats
 
 
-def _table(key: str | None) -> sql.Identifier:
-    return sql.Identifier("core", "natural_field") if key else sql.Identifier("input", "field")
+class GriddedDataset(NamedTuple):
+    """A dataset whose fields lie on a source grid."""
+
+    id: int
+    file: str
+    kind: str
+    options: dict[str, Any]
+    lon_edges: list[float]
+    lat_edges: list[float]
+    # year, month or day.
+    step_length: str
+    # West, south, east and north of what was loaded; None for the whole file.
+    window: list[float] | None
+
+    @property
+    def source_grid(self) -> SourceGrid:
+        return SourceGrid(np.array(self.lon_edges), np.array(self.lat_edges))
 
 
-def store_fields(db: Database, dataset: int, fields: Iterable[SourceField], key: str | None = None) -> None:
-    """With `key`, they are a natural source's annual mass."""
-    types = {"dataset_id": "int4", "line": "int4", **dict(zip(SourceField._fields, _TYPES, strict=True))}
+class CutSourceGrid(NamedTuple):
+    """A source grid whose cell overlaps with a release's subregions are in the cache."""
+
+    id: int
+    key: str
+    source_grid: SourceGrid
+
+
+def gridded_datasets(db: Database, release: Release, kinds: Iterable[str]) -> list[GriddedDataset]:
+    query = (
+        'SELECT id, file, kind, options, lon_edges, lat_edges, step_length, "window" FROM core.release_dataset '
+        "JOIN input.lattice USING (dataset_id) JOIN input.dataset ON id = dataset_id "
+        "WHERE release_id = %(release)s AND kind = ANY (%(kinds)s) ORDER BY file, id"
+    )
+    return db.rows(GriddedDataset, query, kinds=list(kinds), **release.parameters)
+
+
+def store_fields(db: Database, dataset_id: int, fields: Iterable[SourceField], result_key: str | None = None) -> None:
+    """Store a dataset's own fields, or under `result_key` the annual mass that a model computed from them."""
+    types = {"dataset_id": "int4", "line": "int4", **dict(zip(SourceField._fields, _FIELD_TYPES, strict=True))}
     rows = (
-        (
-            dataset,
-            line,
-            *field[:-2],
-            field.cells.astype(INT).tobytes(),
-            field.amounts.astype(DOUBLE).tobytes(),
-            *([key] if key else []),
-        )
-        for line, field in enumerate(fields)
+        (dataset_id, number, *field[:-2], field.cells.astype(INT).tobytes(), field.amounts.astype(DOUBLE).tobytes())
+        for number, field in enumerate(fields)
     )
-    db.copy_binary("core.natural_field" if key else "input.field", types | {"key": "text"} if key else types, rows)
+    if result_key is None:
+        db.copy_binary("input.field", types, rows)
+    else:
+        db.copy_binary("core.natural_field", types | {"key": "text"}, ((*row, result_key) for row in rows))
 
 
-def read_fields(db: Database, dataset: int, key: str | None = None) -> Iterator[SourceField]:
-    """A few at a time, and those of one country together."""
-    query = sql.SQL(
-        "SELECT sector, category, pollutant, country, step, bottom_m, top_m, cells, amounts "
-        "FROM (SELECT * FROM {} WHERE dataset_id = %s AND {} ORDER BY country, line OFFSET 0) AS fields"
-    ).format(_table(key), sql.SQL("key = {}").format(key) if key else sql.SQL("true"))
+def has_computed_fields(db: Database, dataset_id: int, result_key: str) -> bool:
+    query = "SELECT EXISTS (SELECT FROM core.natural_field WHERE dataset_id = %(dataset)s AND key = %(key)s)"
+    return db.value(query, dataset=dataset_id, key=result_key)
+
+
+def read_fields(db: Database, dataset_id: int, result_key: str | None = None) -> Iterator[SourceField]:
+    """The fields that `store_fields` stored, a few at a time, and those of one country together."""
+
     # Fields often have the very same cells, and then share one array.
-    cells_of = lru_cache(maxsize=1)(lambda packed: np.frombuffer(packed, INT).astype(np.int32))
-    for row in db.connection.cursor().stream(query, [dataset], binary=True):
-        yield SourceField._make((*row[:-2], cells_of(row[-2]), np.frombuffer(row[-1], DOUBLE).astype(float)))
+    @lru_cache(maxsize=1)
+    def unpack_cells(packed: bytes) -> Any:
+        return np.frombuffer(packed, INT).astype(np.int32)
+
+    query = _SELECT_FIELDS + (_LOADED_FIELDS if result_key is None else _COMPUTED_FIELDS)
+    rows = db.connection.cursor().stream(query, {"dataset": dataset_id, "key": result_key}, binary=True)
+    for *described, cells, amounts in rows:
+        yield SourceField._make((*described, unpack_cells(cells), np.frombuffer(amounts, DOUBLE).astype(float)))
 
 
-def split_cells(db: Database, release: Release, lattice: SourceGrid) -> dict[str, Any]:
-    """Cut the cells by the release's regions unless that is cached, and give the SQL files' parameters."""
-    regions = db.value("SELECT key FROM core.geography WHERE id = %(geography)s", **release.parameters)
-    turns = 360 * np.floor(((lattice.lon[:-1] + lattice.lon[1:]) / 2 + 180) / 360)
-    cells = {
-        "wests": (lattice.lon[:-1] - turns).tolist(),
-        "easts": (lattice.lon[1:] - turns).tolist(),
-        "lat_edges": lattice.lat.tolist(),
-        "columns": lattice.shape[1],
-        "cell_count": lattice.size,
+def _edges(source_grid: SourceGrid) -> dict[str, object]:
+    """A source grid under the names by which the SQL files refer to it, with longitudes from -180 to 180."""
+    wests, easts = source_grid.lon[:-1], source_grid.lon[1:]
+    turns = 360 * np.floor(((wests + easts) / 2 + 180) / 360)
+    return {
+        "wests": (wests - turns).tolist(),
+        "easts": (easts - turns).tolist(),
+        "lat_edges": source_grid.lat.tolist(),
+        "columns": source_grid.shape[1],
+        "cell_count": source_grid.size,
     }
-    key = content_key(cells, regions)
+
+
+def fill_edges(db: Database, source_grid: SourceGrid) -> None:
+    """Fill the working tables in which SQL finds the source grid's cells."""
+    db.begin_stage("source_grid")
+    db.run(script("surrogates/source_grids/edges"), **_edges(source_grid))
+
+
+def cut_by_regions(db: Database, release: Release, source_grid: SourceGrid) -> CutSourceGrid:
+    """Cut the cells by the release's subregions, unless the cache has that already."""
+    key = content_key(_edges(source_grid), geography_key(db, release))
     with db.alone(f"split {key}"):
-        split = db.value("SELECT id FROM cache.cell_split WHERE key = %(key)s", key=key)
-        if split is None:
-            db.run(script("gridded/lattice"), **cells)
-            split = db.value(script("gridded/split"), key=key, **cells, **release.parameters)
-    return {**cells, "split": split, "split_key": key}
+        number = db.value("SELECT id FROM cache.cell_split WHERE key = %(key)s", key=key)
+        if number is None:
+            fill_edges(db, source_grid)
+            statement = script("surrogates/source_grids/cut_by_regions")
+            number = db.value(statement, key=key, cell_count=source_grid.size, **release.parameters)
+    return CutSourceGrid(number, key, source_grid)
 
 
-def read_pieces(db: Database, split: int, lattice: SourceGrid, finer: SourceGrid, cells: Ints) -> CellOverlaps:
-    """The pieces of these cells of `lattice`, whose refinement `finer` was split."""
-    stored = db.connection.execute(script("gridded/pieces"), {"split": split}, binary=True).fetchone() or ()
-    cell, part, number = (from_binary(sent or b"", INT) for sent in stored[:3])
-    share, lon, lat = (from_binary(sent or b"", DOUBLE) for sent in stored[3:])
-    children, parent = lattice.children(finer, cells)
-    first, last = np.searchsorted(cell, children), np.searchsorted(cell, children, side="right")
-    counts = np.maximum(last - first, 1)
+def read_cell_overlaps(db: Database, cut: CutSourceGrid, original: SourceGrid, cells: Ints) -> CellOverlaps:
+    """The overlaps of some cells of `original`, of which the grid that was `cut` is a refinement."""
+    (stored,) = db.packed_rows(text_of("surrogates/source_grids/read_overlaps"), split=cut.id)
+    stored_cell, subregion, number = (from_binary(packed or b"", INT) for packed in stored[:3])
+    share, lon, lat = (from_binary(packed or b"", DOUBLE) for packed in stored[3:])
+
+    # Each refined cell has its stored overlaps. One that touches no region has none, and is its own overlap.
+    children, parent = original.children(cut.source_grid, cells)
+    first = np.searchsorted(stored_cell, children)
+    end = np.searchsorted(stored_cell, children, side="right")
+    counts = np.maximum(end - first, 1)
     child = np.repeat(np.arange(len(children)), counts)
-    cut = (last > first)[child]
-    row = (first[child] + np.arange(len(child)) - (np.cumsum(counts) - counts)[child])[cut]
+    is_stored = (end > first)[child]
+    position_in_child = np.arange(len(child)) - (np.cumsum(counts) - counts)[child]
+    row = (first[child] + position_in_child)[is_stored]
+
     whole = children[child]
-    pieces = CellOverlaps(
-        parent[child], whole.copy(), finer.area_m2(whole), np.zeros(len(child), np.int64), *finer.centres(whole)
-    )
-    pieces.number[cut], pieces.part[cut] = number[row], part[row]
-    pieces.area_m2[cut] *= share[row]
-    partial = np.flatnonzero(cut)[~np.isnan(lon[row])]
-    pieces.lon[partial], pieces.lat[partial] = (values[row][~np.isnan(lon[row])] for values in (lon, lat))
-    return pieces
+    nowhere = np.full(len(child), NO_SUBREGION, np.int64)
+    areas_m2 = cut.source_grid.area_m2(whole)
+    overlaps = CellOverlaps(parent[child], whole.copy(), areas_m2, nowhere, *cut.source_grid.centres(whole))
+    overlaps.number[is_stored] = number[row]
+    overlaps.subregion[is_stored] = subregion[row]
+    overlaps.area_m2[is_stored] *= share[row]
+    has_point = ~np.isnan(lon[row])
+    moved = np.flatnonzero(is_stored)[has_point]
+    overlaps.lon[moved] = lon[row][has_point]
+    overlaps.lat[moved] = lat[row][has_point]
+    return overlaps

@@ -1,152 +1,248 @@
-"""Building spatial surrogates in SQL, and finding them in the cache."""
+"""Building spatial surrogates in SQL, finding them in the cache, and reading them."""
 
 from __future__ import annotations
 
-import os
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
-from dataclasses import asdict
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
 
 from emisbase.db.connection import Database, content_key
+from emisbase.db.pg_arrays import DOUBLE, INT, from_binary
+from emisbase.db.queries.inventory.geography import geography_key
 from emisbase.db.queries.releases import Release
+from emisbase.db.queries.source_grids import CutSourceGrid, fill_edges
+from emisbase.db.server.projections import registered_srid
 from emisbase.models.spatial.grid import Grid
 from emisbase.models.spatial.projections import Projection
 from emisbase.models.spatial.proxy_rule import AREA
+from emisbase.models.support.arrays import Floats, Ints
+from emisbase.models.support.generated_names import is_generated, shown_name
 from emisbase.models.support.journal import Journal
-from emisbase.sql import script
+from emisbase.models.support.threads import CORES
+from emisbase.sql import script, text_of
 
 # Raise this when the SQL changes its result, so that cached surrogates are not used.
 _METHOD_VERSION = 1
 _LONLAT_SRID = 4326
 # Shapes with up to this many points are clipped quickly. A cell of 0.1 degrees has nine, once its edges can bend.
 _PIXEL_POINTS, _CELL_POINTS = 5, 9
-_MOST_CONNECTIONS = 4
-# The slow shapes, whose SQL takes one lot of the parts.
+# These shapes are slow to cut, so several connections each take a lot of their owners.
 _SHARED_OUT = ("cells", "pixels", "shapes")
 _BY_DIMENSION = ("points", "lines", "polygons")
+# What the fragments of a shape are, where they are not polygons.
+_CUTS = {"points": ["points"], "lines": ["lines"], "shapes": list(_BY_DIMENSION)}
 
 WORLD = Grid(Projection("latlon"), -180, -90, 360, 180, 1, 1, (1.0,))
-"""A grid of one cell, whose surrogates give each part's amount of a proxy and nothing more."""
+"""A grid of one cell, whose surrogates give each subregion's amount of a proxy and nothing more."""
+
+
+class Proxy(NamedTuple):
+    """What a surrogate is made from: one dataset of a proxy, or the shapes or cells that sources lie on."""
+
+    # None for the shapes or cells of sources, which need no regions.
+    name: str | None
+    # The script in sql/surrogates/1_fragments that cuts it.
+    shape: str
+    # A hash of the dataset's content.
+    key: str | None = None
+    dataset_id: int | None = None
+    file: str | None = None
+    # A raster's coordinate system, as WKT.
+    crs: str | None = None
+    per_area: bool = False
+    snap_km: float = 0
 
 
 class Surrogate(NamedTuple):
-    """`proxy` is None for the shapes of a dataset of located sources."""
-
-    proxy: str | None
-    dataset_id: int | None
     id: int
+    proxy: Proxy
 
 
-def registered_srid(db: Database, *, proj: str = "", wkt: str = "") -> int:
-    with db.alone("srid"):
-        return db.value(script("surrogates/register_srid"), proj=proj, wkt=wkt)
+class SurrogateShares(NamedTuple):
+    """Some surrogates, with a row for each surrogate and owner. Within one surrogate the owners are in rising order."""
+
+    surrogate_id: Ints
+    # A subregion, a shape, or a cell overlap of a source grid.
+    owner: Ints
+    # The proxy's amount in the whole owner. The others are shares of this.
+    total: Floats
+    by_cell: sparse.csr_array
+    # The share within the job's polygon, and the part of that share which lies outside the grid.
+    selected: Floats
+    outside: Floats
 
 
 def grid_parameters(db: Database, grid: Grid) -> dict[str, object]:
-    """What the SQL files need to know of a grid."""
+    """A grid under the names by which the SQL files refer to it."""
     projection = grid.projection
+    is_lonlat = projection.name == "latlon"
     # A grid round the earth has no outside in x; its columns wrap instead.
     beyond = grid.nx if grid.circles_the_earth else 0
+    diagonals = [f'"SRID=4326;LINESTRING({west} {south},{east} {north})"' for west, south, east, north in grid.reach()]
     return {
-        "srid": _LONLAT_SRID if projection.name == "latlon" else registered_srid(db, proj=projection.proj_string),
-        "proj": None if projection.name == "latlon" else projection.proj_string,
+        "srid": _LONLAT_SRID if is_lonlat else registered_srid(db, proj=projection.proj_string),
+        "proj": None if is_lonlat else projection.proj_string,
         **{name: getattr(grid, name) for name in ("x0", "y0", "dx", "dy", "nx", "ny")},
         "period": projection.x_period,
         "cone": projection.cone,
         "circles": grid.circles_the_earth,
         "first_col": -max(beyond, 1),
         "last_col": grid.nx + beyond,
-        "reach": "{" + ":".join(f'"SRID=4326;LINESTRING({w} {s},{e} {n})"' for w, s, e, n in grid.reach()) + "}",
+        "reach": "{" + ":".join(diagonals) + "}",
     }
 
 
-def needed_proxies(db: Database, release: Release) -> list[dict[str, Any]]:
-    rows = db.rows(script("surrogates/needed"), **release.parameters)
-    # A name with # stands for its content, so one dataset that holds it is enough.
-    proxies = {(row.name, "#" in row.name or row.dataset_id): row._asdict() for row in rows}.values()
-    return [*proxies, {"name": AREA, "shape": "area", "key": None, "dataset_id": None, "crs": None}]
-
-
-def located_shapes(db: Database, release: Release, datasets: list[int]) -> list[dict[str, Any]]:
+def release_proxies(db: Database, release: Release) -> list[Proxy]:
+    """Every proxy dataset of the release. Several may share a name, and then add up."""
     query = (
-        "SELECT NULL AS name, 'shapes' AS shape, key, dataset_id, NULL AS crs, file FROM core.release_dataset "
-        "JOIN input.dataset ON id = dataset_id WHERE release_id = %(release)s AND id = ANY (%(datasets)s::int[])"
+        "SELECT name, shape, key, dataset_id, file, crs, per_area, snap_km FROM core.release_dataset "
+        "JOIN input.proxy USING (dataset_id) JOIN input.dataset ON id = dataset_id "
+        "WHERE release_id = %(release)s ORDER BY dataset_id"
     )
-    return [row._asdict() for row in db.rows(query, datasets=datasets, **release.parameters)]
+    return db.rows(Proxy, query, **release.parameters)
+
+
+def needed_proxies(db: Database, release: Release) -> list[Proxy]:
+    """The proxies that any of the release's sources may be spread by, `area` among them."""
+    distinct = {}
+    for proxy in db.rows(Proxy, script("surrogates/needed"), **release.parameters):
+        # A generated name stands for its content, so one dataset that holds it is enough.
+        distinct[proxy.name, None if is_generated(proxy.name or "") else proxy.dataset_id] = proxy
+    return [*distinct.values(), Proxy(AREA, "area")]
+
+
+def shapes_of_sources(db: Database, release: Release, dataset_ids: list[int] | None = None) -> list[Proxy]:
+    """The shapes of some datasets, or by default of those whose sources are placed on shapes or links."""
+    query = (
+        "SELECT NULL AS name, 'shapes' AS shape, key, dataset_id, file FROM core.release_dataset "
+        "JOIN input.dataset ON id = dataset_id WHERE release_id = %(release)s AND id = ANY (coalesce("
+        "%(datasets)s::int[], ARRAY(SELECT DISTINCT dataset_id FROM core.source "
+        "WHERE release_id = %(release)s AND placement IN ('shape', 'link'))))"
+    )
+    return db.rows(Proxy, query, datasets=dataset_ids, **release.parameters)
 
 
 def prepare_surrogates(
-    db: Database, release: Release, wanted: list[dict[str, Any]], grid: Grid, polygon: str | None, journal: Journal
+    db: Database,
+    release: Release,
+    proxies: list[Proxy],
+    grid: Grid,
+    polygon: str | None,
+    journal: Journal,
+    source_grid: CutSourceGrid | None = None,
 ) -> list[Surrogate]:
-    """Missing ones are built on several connections; during a load, whose rows only it can see, on that one."""
+    """A surrogate for each proxy, from the cache or newly built.
+
+    Only what lies within `polygon` is put in cells. With a `source_grid`, the owners are its cell overlaps.
+    """
     cells = {name: value for name, value in asdict(grid).items() if name != "layer_tops_m"}
-    regions = db.value("SELECT key FROM core.geography WHERE id = %(geography)s", **release.parameters)
-    keyed = [
-        {
-            **item,
-            "key": content_key(_METHOD_VERSION, cells, item["name"] and regions, item["key"], item["name"], polygon),
-        }
-        for item in wanted
-    ]
-    if missing := [item for item in keyed if _cached(db, item["key"]) is None]:
-        shared = {**release.parameters, **grid_parameters(db, grid), "grid": cells, "polygon": polygon}
+    regions = geography_key(db, release)
+    keys = []
+    for proxy in proxies:
+        content = (proxy.key, source_grid.key) if source_grid else proxy.key
+        keys.append(content_key(_METHOD_VERSION, cells, proxy.name and regions, content, proxy.name, polygon))
 
-        cores = 1 if db.in_transaction else min(os.cpu_count() or 1, _MOST_CONNECTIONS)
-
-        def build(number: int, item: dict[str, Any], connection: Database | None = None) -> None:
-            journal.step(
-                f"Surrogate {number + 1} of {len(missing)}: {(item['name'] or '').partition('#')[0] or item['file']}"
-            )
-            with nullcontext(connection) if connection else Database(db.url) as chosen:
-                _build(chosen, item, shared, max(cores // len(missing), 1))
-
-        if db.in_transaction:
-            for number, item in enumerate(missing):
-                build(number, item, db)
-        else:
-            with ThreadPoolExecutor(cores) as pool:
-                list(pool.map(build, range(len(missing)), missing))
-    return [Surrogate(item["name"], item["dataset_id"], _cached(db, item["key"])) for item in keyed]
+    missing = [(key, proxy) for key, proxy in zip(keys, proxies, strict=True) if _cached_id(db, key) is None]
+    if missing:
+        parameters = {**release.parameters, **grid_parameters(db, grid), "grid": cells, "polygon": polygon}
+        _build_all(db, [_Work(key, proxy, source_grid, parameters) for key, proxy in missing], journal)
+    return [Surrogate(_cached_id(db, key), proxy) for key, proxy in zip(keys, proxies, strict=True)]
 
 
-def _cached(db: Database, key: str) -> Any:
+def read_surrogates(db: Database, surrogate_ids: list[int], grid: Grid) -> SurrogateShares:
+    stored = db.packed_rows(text_of("surrogates/read"), surrogates=surrogate_ids)
+    kinds = (INT, INT, INT, DOUBLE, DOUBLE, DOUBLE, INT, DOUBLE)
+    surrogate_id, owner, cell_counts, total, selected, outside, cells, amounts = (
+        from_binary(b"".join(row[column] or b"" for row in stored), kind, header=False)
+        for column, kind in enumerate(kinds)
+    )
+    shares = amounts / np.repeat(total, cell_counts)
+    by_cell = sparse.csr_array((shares, cells, np.append(0, np.cumsum(cell_counts))), (len(owner), grid.cells))
+    return SurrogateShares(surrogate_id, owner, total, by_cell, selected / total, outside / total)
+
+
+def _cached_id(db: Database, key: str) -> int:
+    """The ID of the surrogate with this key, or None."""
     return db.value("SELECT id FROM cache.surrogate WHERE key = %(key)s", key=key)
 
 
-def _build(db: Database, item: dict[str, Any], shared: dict[str, object], connections: int) -> None:
-    """Further connections each cut some of the parts, and hand them over, so that one transaction stores them all."""
-    raster_srid = registered_srid(db, wkt=item["crs"]) if item["crs"] else _LONLAT_SRID
-    lots = connections if item["shape"] in _SHARED_OUT else 1
-    parameters = {**shared, **item, "dataset": item["dataset_id"], "raster_srid": raster_srid, "lots": lots}
+@dataclass(frozen=True)
+class _Work:
+    """One surrogate to build. `parameters` are those of the release, the grid and the polygon."""
 
-    def elsewhere(lot: int) -> bytes:
+    key: str
+    proxy: Proxy
+    source_grid: CutSourceGrid | None
+    parameters: dict[str, object]
+
+
+def _build_all(db: Database, works: list[_Work], journal: Journal) -> None:
+    """Build on several connections at once; but during a load on its own, as no other can see the load's rows."""
+
+    def announce(number: int, work: _Work) -> None:
+        journal.step(f"Surrogate {number} of {len(works)}: {shown_name(work.proxy.name or '') or work.proxy.file}")
+
+    def build_apart(number: int, work: _Work) -> None:
+        announce(number, work)
+        with Database(db.url) as other:
+            _build(other, work, connections=max(CORES // len(works), 1))
+
+    if db.in_transaction:
+        for number, work in enumerate(works, 1):
+            announce(number, work)
+            _build(db, work, connections=1)
+    else:
+        with ThreadPoolExecutor(CORES) as pool:
+            list(pool.map(build_apart, range(1, len(works) + 1), works))
+
+
+def _build(db: Database, work: _Work, connections: int) -> None:
+    """Further connections each cut a lot of the owners and hand them over, so that one transaction stores them all."""
+    proxy = work.proxy
+    lots = connections if proxy.shape in _SHARED_OUT else 1
+    parameters = work.parameters | {
+        "key": work.key,
+        "name": proxy.name,
+        "dataset": proxy.dataset_id,
+        "per_area": proxy.per_area,
+        "snap_km": proxy.snap_km,
+        "raster_srid": registered_srid(db, wkt=proxy.crs) if proxy.crs else _LONLAT_SRID,
+        "pixel_points": _CELL_POINTS if proxy.shape == "cells" else _PIXEL_POINTS,
+        "split": work.source_grid and work.source_grid.id,
+        "lots": lots,
+    }
+
+    def cut_elsewhere(lot: int) -> bytes:
         with Database(db.url) as other, other.transaction():
-            _cut_parts(other, parameters | {"lot": lot})
-            with other.connection.cursor().copy("COPY built_part TO STDOUT (FORMAT binary)") as rows:
+            _cut(other, work, parameters | {"lot": lot})
+            with other.connection.cursor().copy("COPY built_surrogate TO STDOUT (FORMAT binary)") as rows:
                 return b"".join(rows)
 
-    with db.alone(f"surrogate {item['key']}"), ThreadPoolExecutor() as pool:
-        if _cached(db, item["key"]) is None:
-            others = pool.map(elsewhere, range(1, lots))
-            _cut_parts(db, parameters | {"lot": 0})
-            for parts in others:
-                with db.connection.cursor().copy("COPY built_part FROM STDIN (FORMAT binary)") as rows:
-                    rows.write(parts)
-            db.run(script("surrogates/store"), **parameters)
+    with db.alone(f"surrogate {work.key}"), ThreadPoolExecutor() as pool:
+        if _cached_id(db, work.key) is not None:
+            return
+        other_lots = pool.map(cut_elsewhere, range(1, lots))
+        _cut(db, work, parameters | {"lot": 0})
+        for packed in other_lots:
+            with db.connection.cursor().copy("COPY built_surrogate FROM STDIN (FORMAT binary)") as rows:
+                rows.write(packed)
+        db.run(script("surrogates/7_store"), **parameters)
 
 
-def _cut_parts(db: Database, parameters: dict[str, Any]) -> None:
-    """Fill the temporary table `built_part`."""
-    shape = parameters["shape"]
-    parameters["pixel_points"] = _CELL_POINTS if shape == "cells" else _PIXEL_POINTS
-    dimensions = range(3) if shape == "shapes" else [_BY_DIMENSION.index(shape) if shape in _BY_DIMENSION else 2]
-    db.run(script("surrogates/begin"))
-    if "split" in parameters:
-        db.run(script("gridded/lattice"), **parameters)
-    for dimension in dimensions:
-        by_cells = ["by_cells"] if "split" in parameters and shape != "cells" else []
-        for step in (f"pieces_{shape}", *by_cells, "totals", "select", f"cut_{_BY_DIMENSION[dimension]}"):
-            db.run(script(f"surrogates/{step}"), dimension=dimension, **parameters)
-        db.run("TRUNCATE piece")
-    db.run(script("surrogates/by_part"))
+def _cut(db: Database, work: _Work, parameters: dict[str, object]) -> None:
+    """Fill the working table `built_surrogate`."""
+    shape = work.proxy.shape
+    db.begin_stage("surrogate")
+    steps = [f"1_fragments/{shape}", "3_totals", "4_select"]
+    if work.source_grid:
+        fill_edges(db, work.source_grid.source_grid)
+        if shape != "cells":
+            steps.insert(1, "2_cut_by_source_grid")
+    for cut in _CUTS.get(shape, ["polygons"]):
+        for step in [*steps, f"5_cut_by_grid/{cut}"]:
+            db.run(script(f"surrogates/{step}"), dimension=_BY_DIMENSION.index(cut), **parameters)
+        db.run("TRUNCATE fragment")
+    db.run(script("surrogates/6_collect"))

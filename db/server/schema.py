@@ -13,19 +13,21 @@ from emisbase.db.connection import Database, content_key
 from emisbase.db.server.address import database_url
 from emisbase.db.server.backup import back_up
 from emisbase.db.server.home import default_home
+from emisbase.db.server.projections import register_projections_of_maps
 from emisbase.models.support.errors import EmisbaseError
 from emisbase.models.support.journal import LOGGER
-from emisbase.sql import script, scripts_in
+from emisbase.sql import names_matching, text_of
 
 _VERSIONS = Path(__file__).parents[1] / "migrations" / "versions"
 
 
 def known_revisions() -> list[str]:
-    """Read from the file names, which saves importing Alembic on every command."""
+    """The migrations' numbers. They are read from the file names, which saves importing Alembic on every command."""
     return sorted(path.name.partition("_")[0] for path in _VERSIONS.glob("[0-9]*.py"))
 
 
 def stored_revision(db: Database) -> str | None:
+    """The number of the database's schema, or None if it is empty."""
     if db.value("SELECT to_regclass('core.alembic_version')") is None:
         return None
     return db.value("SELECT version_num FROM core.alembic_version")
@@ -40,30 +42,23 @@ def open_upgraded(url: str | None, factor_views: Sequence[str]) -> Database:
 
 
 def upgrade(db: Database, factor_views: Sequence[str]) -> None:
-    program = [*scripts_in("functions"), *scripts_in("views"), *factor_views, script("views/reader/role")]
-    key, head = content_key(program), known_revisions()[-1]
+    """Migrate the tables if they are older than this emisbase, and install the views and functions if they differ."""
+    files = [*names_matching("functions/*"), *names_matching("views/*"), *names_matching("sectors/*/views")]
+    program = [*map(text_of, files), *factor_views, text_of("views/roles/reader")]
+    key = content_key(program)
+    newest = known_revisions()[-1]
 
     def is_ready() -> bool:
-        return stored_revision(db) == head and db.value("SELECT key FROM core.program") == key
+        return stored_revision(db) == newest and db.value("SELECT key FROM core.program") == key
 
     if is_ready():
         return
     try:
         with db.turn("upgrade"):
-            if is_ready():
-                return
-            if (revision := stored_revision(db)) not in (None, *known_revisions()):
-                raise EmisbaseError(
-                    f"The database has schema {revision}, from a newer emisbase; this one knows up to {head}. "
-                    "Install the newer emisbase."
-                )
-            if revision != head:
-                _migrate(db, revision)
-            with db.transaction():
-                for statements in program:
-                    db.run(statements)
-                _register_projections(db)
-                db.run("DELETE FROM core.program; INSERT INTO core.program VALUES (%(key)s)", key=key)
+            # Another process may have done it meanwhile.
+            if not is_ready():
+                _migrate_to(db, newest)
+                _install(db, program, key)
     except psycopg.errors.InsufficientPrivilege as error:
         raise EmisbaseError(
             f"The database must be set up or upgraded, which this role may not do ({error.diag.message_primary}). "
@@ -71,16 +66,15 @@ def upgrade(db: Database, factor_views: Sequence[str]) -> None:
         ) from None
 
 
-def _register_projections(db: Database) -> None:
-    """A backup lacks spatial_ref_sys, so after a restore the SRID of a stored map may be unknown, or another's."""
-    for number, proj in db.rows("SELECT id, grid ->> 'proj' FROM core.map WHERE grid ->> 'proj' IS NOT NULL"):
-        from emisbase.db.queries.surrogates import registered_srid
-
-        srid = {"srid": registered_srid(db, proj=proj)}
-        db.run("UPDATE core.map SET grid = grid || %(srid)s WHERE id = %(map)s", srid=srid, map=number)
-
-
-def _migrate(db: Database, revision: str | None) -> None:
+def _migrate_to(db: Database, newest: str) -> None:
+    revision = stored_revision(db)
+    if revision == newest:
+        return
+    if revision not in (None, *known_revisions()):
+        raise EmisbaseError(
+            f"The database has schema {revision}, from a newer emisbase; this one knows up to {newest}. "
+            "Install the newer emisbase."
+        )
     from emisbase.db.migrate import migrate
 
     if revision is not None:
@@ -88,3 +82,11 @@ def _migrate(db: Database, revision: str | None) -> None:
         LOGGER.info("Upgrading the database, after a backup to %s", backup)
         back_up(db, backup)
     migrate(db)
+
+
+def _install(db: Database, program: Sequence[str], key: str) -> None:
+    with db.transaction():
+        for statements in program:
+            db.run(statements)
+        register_projections_of_maps(db)
+        db.run("DELETE FROM core.program; INSERT INTO core.program VALUES (%(key)s)", key=key)

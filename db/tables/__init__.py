@@ -1,18 +1,8 @@
 """Every table, as SQLAlchemy and GeoAlchemy2 describe it. The migrations must match."""
 
-from emisbase.db.tables import bottom_up, factors, geography, gridded, inputs, maps, releases, runs, surrogates, timing
-from emisbase.db.tables.base import metadata
+import pkgutil
+from importlib import import_module
 
-__all__ = [
-    "bottom_up",
-    "factors",
-    "geography",
-    "gridded",
-    "inputs",
-    "maps",
-    "metadata",
-    "releases",
-    "runs",
-    "surrogates",
-    "timing",
-]
+# Importing a module adds its tables to `base.metadata`.
+for _module in pkgutil.iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

@@ -14,6 +14,7 @@ metadata = sa.MetaData()
 TEXT, INT, BIGINT, FLOAT, BOOL = sa.Text, sa.Integer, sa.BigInteger, sa.Double, sa.Boolean
 JSON, TIME, BYTES = postgresql.JSONB, sa.DateTime(timezone=True), sa.LargeBinary
 TEXTS, INTS, FLOATS = postgresql.ARRAY(TEXT), postgresql.ARRAY(INT), postgresql.ARRAY(FLOAT)
+DATE = sa.Date
 REALS = postgresql.ARRAY(sa.REAL)
 
 

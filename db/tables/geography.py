@@ -37,7 +37,7 @@ table(
 
 table(
     "core.part",
-    "The pieces that regions are made of: each lies in one finest region and one time zone",
+    "Subregions, which regions are made of: each lies in one finest region and one time zone",
     identity(),
     link("geography_id", "core.geography.id", "The tree", owner=True),
     column("region", TEXT, "The finest region that holds it"),
@@ -51,8 +51,8 @@ table(
 
 table(
     "core.shard",
-    "Parts cut into small polygons, at most one degree across, for quick intersections",
-    link("part_id", "core.part.id", "The part", owner=True),
+    "Subregion tiles: small polygons, at most one degree across, for quick intersections",
+    link("part_id", "core.part.id", "The subregion", owner=True),
     link("geography_id", "core.geography.id", "The tree", owner=True),
     geometry("POLYGON", "Its outline"),
     sa.Index("ix_core_shard_geom", "geom", postgresql_using="gist"),

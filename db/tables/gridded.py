@@ -36,7 +36,7 @@ def _field() -> list[sa.Column[object]]:
 
 table(
     "input.lattice",
-    "The cells of a gridded dataset",
+    "The source grid of a gridded dataset",
     link("dataset_id", "input.dataset.id", "The dataset", key=True, owner=True),
     column("lon_edges", FLOATS, "Rising longitudes"),
     column("lat_edges", FLOATS, "Rising latitudes"),
@@ -67,19 +67,19 @@ table(
 
 table(
     "cache.cell_split",
-    "A lattice cut by one set of regions",
+    "A source grid cut by one set of regions",
     identity(),
-    column("key", TEXT, "SHA-256 of the lattice and the regions"),
+    column("key", TEXT, "SHA-256 of the source grid and the regions"),
     link("geography_id", "core.geography.id", "The regions", owner=True),
     sa.UniqueConstraint("key"),
 )
 
 table(
     "cache.cell_piece",
-    "The pieces of those cells that touch a region",
+    "Cell overlaps: what subregions leave of those cells that touch a region",
     sa.Column("split_id", INT, primary_key=True, comment="The cache.cell_split; not a foreign key, for speed"),
     column("cell", INT, "The cell", key=True),
-    column("part_id", INT, "The part that it lies in; 0 outside all regions", key=True),
+    column("part_id", INT, "The subregion that it lies in; 0 outside all regions", key=True),
     column("number", INT, "The cell's own number if it is whole, else one above all cells"),
     column("share", FLOAT, "Its share of the cell's area"),
     geometry("GEOMETRY", "Its outline; null if it is the whole cell", null=True),

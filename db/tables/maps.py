@@ -59,9 +59,9 @@ table(
 
 table(
     "core.map_part",
-    "Annual mass by part of a region, on the grid or off it",
+    "Annual mass by subregion, on the grid or off it",
     _in_map(key=False),
-    column("part_id", INT, "The part"),
+    column("part_id", INT, "The subregion"),
     column("sector", TEXT, "GNFR letter"),
     column("pollutant", TEXT, "Standard pollutant name"),
     column("pattern", INT, "As in core.map_field", null=True),

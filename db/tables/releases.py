@@ -123,9 +123,11 @@ table(
     column("coarse_share", FLOAT, "For PM10, the share that is not PM2.5", null=True),
     link("facility_id", "input.facility.id", "The facility, for a point source", null=True),
     link("dataset_id", "input.dataset.id", "The input of a facility or bottom-up source", null=True),
-    column("site", TEXT, "Where it lies, among that input's shapes or link groups", null=True),
+    column("site", TEXT, "For shapes, their location; for links and cells, the key of their group", null=True),
     column("estimated_kg", FLOAT, "A bottom-up source's mass before any scaling to a total", null=True),
     column("driver", JSON, "What decides its hours besides its profiles: measurements, or the temperature", null=True),
+    column("placement", TEXT, "How it is put on the map: by a proxy, or at a point, shape, link or cell"),
+    check("source_placement_known", "placement IN ('proxy', 'point', 'shape', 'link', 'cell')"),
     check("source_mass_finite", "(mass_kg >= 0 OR sector IN ('N', '11C')) AND abs(mass_kg) < 'Infinity'"),
 )
 
@@ -145,7 +147,8 @@ table(
 
 table(
     "core.choice",
-    "The profile that each set gets in each role. Speciation keeps its runners-up, for other mechanisms",
+    "Cross-reference matches: the profile that each set gets in each role."
+    " Speciation keeps its runners-up, for other mechanisms",
     link("profile_set_id", "core.profile_set.id", "The set", key=True, owner=True),
     column("role", TEXT, "Which value column", key=True),
     column("rank", INT, "1 for the winner", key=True),
@@ -158,13 +161,13 @@ table(
 
 table(
     "core.portion",
-    "The share of a source that keeps one clock and one set of profiles",
+    "Source splits: the share of a source that keeps one clock and one set of profiles",
     identity(BIGINT),
     link("source_id", "core.source.id", "The source", owner=True),
     link("profile_set_id", "core.profile_set.id", "Its profiles", owner=True),
     column("timezone", TEXT, "IANA time zone"),
     column("calendar", TEXT, "Country or subdivision whose public holidays count as Sundays", null=True),
-    column("part_ids", INTS, "The parts of regions that it lies in"),
+    column("part_ids", INTS, "The subregions that it lies in"),
     column("replaced", BOOL, "True where bottom-up sources take its place, so that it has no mass", null=True),
-    column("factor", FLOAT, "By how much a scenario scales it against the source's other portions", null=True),
+    column("factor", FLOAT, "By how much a scenario scales it against the source's other splits", null=True),
 )

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 
 from emisbase.db.queries.factor_tables import FactorRow
@@ -15,14 +14,6 @@ from emisbase.models.support.pollutants import MAIN_POLLUTANTS
 
 # Shares that were rounded to two decimals may miss 1 by this much.
 _SHARE_ROUNDING = 0.011
-
-
-@dataclass(frozen=True)
-class CheckedTable(FactorTable):
-    """A factor table with rules that span several cells. Each check raises BadValue when the file is read."""
-
-    check_row: Callable[[FactorRow], None] | None = None
-    check_all_rows: Callable[[Sequence[FactorRow]], None] | None = None
 
 
 def activity_key(*words: object) -> str:
@@ -44,7 +35,7 @@ def activity_factors(
 ) -> FactorTable:
     """Declare a table with a row for each activity and a column for each pollutant."""
     values = [_UNIT, *pollutant_columns("the row's unit"), *more_columns]
-    return CheckedTable(name, description, folder, [key], values, check_row=_check_unit)
+    return FactorTable(name, description, folder, [key], values, check_row=_check_unit)
 
 
 def _check_unit(row: FactorRow) -> None:

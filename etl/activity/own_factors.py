@@ -27,7 +27,7 @@ def read_emission_factors(file: InputFile, settings: InputSettings) -> Rows:
     table.refuse_repeats(rows[["method", "activity", "pollutant"]])
     measures = []
     for row in rows.dropna(subset=["unit", "pollutant"]).itertuples():
-        with table.problems.collecting(file.name, row.line):
+        with table.problems.collecting(file.name, row.row_number):
             measures.append(factor_measure(row.unit, row.pollutant))
     table.check()
     units = pd.DataFrame(measures, rows.index)

@@ -50,9 +50,9 @@ def _apply_changes(types: Parameters, file: InputFile, declared: FactorTable, ch
     for row_number, row in given[names.notna()].iterrows():
         name = spellings.get(squash(names[row_number]), names[row_number])
         original = types.get(originals[row_number] or name, {})
-        types[name] = original | row.drop("line").dropna().to_dict()
+        types[name] = original | row.drop("row_number").dropna().to_dict()
         lacking = [column.name for column in columns if column.required and column.name not in types[name]]
-        if lacking and row_number not in table.faulty_lines:
+        if lacking and row_number not in table.faulty_rows:
             remedy = f"Give them, or name a row of {declared.name} to copy in a column `like`."
             message = f"the new {key.name} '{name}' lacks {some(lacking)}"
             table.problems.add(table.file.name, message, remedy, row_number)

@@ -27,7 +27,7 @@ Defaults = Mapping[str, Sequence[str]]
 """A method's profile IDs by role, the best first, as in {"hour": ["wood_burning"]}."""
 InputRow = Any
 """A named tuple that pandas makes of a row of the input. Its fields are the columns given to `Activities.rows`, the
-row number `line`, and region, year, in_month, sector, category and profiles. Blanks are None."""
+row_number, and region, year, in_month, sector, category and profiles. Blanks are None."""
 
 # Columns that any of these inputs may have. They tell rows apart, as the sector's own keys do.
 _SHARED_KEYS = ("year", "in_month", "sector", "category")
@@ -36,7 +36,7 @@ _SHARED_KEYS = ("year", "in_month", "sector", "category")
 class _Activity(NamedTuple):
     """A row of input.activity."""
 
-    line: int
+    row_number: int
     method: str
     sector: str
     category: str
@@ -57,7 +57,7 @@ class _Activity(NamedTuple):
 class _Factor(NamedTuple):
     """A row of input.emission_factor."""
 
-    line: int
+    row_number: int
     method: str
     activity: str
     pollutant: str
@@ -131,7 +131,7 @@ class Activities:
             profiles = profiles | {"month": self._add_profile("time_profile", one_month_row(row.in_month))}
         self._activities.append(
             _Activity(
-                line=row.line,
+                row_number=row.row_number,
                 method=self._method,
                 sector=row.sector or sector,
                 category=row.category or category,

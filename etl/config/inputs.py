@@ -106,7 +106,9 @@ class InputFile:
 
 
 Rows = dict[str, "pd.DataFrame"]
-"""What a reader makes of a file: rows for tables of the schema `input`, by table name."""
+"""What a reader makes of a file: rows for tables of the schema `input`, by table name.
+
+The column `row_number` is stored as `line`."""
 Reader = Callable[[InputFile, Any], Rows]
 
 

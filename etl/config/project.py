@@ -24,6 +24,9 @@ from emisbase.models.support.errors import BadValue, InputError, Problem, Proble
 
 FILE_NAME = "emisbase.toml"
 
+JobChanges = Mapping[str, Any]
+"""Keys such as `start`, which replace those of every job."""
+
 
 class InventorySettings(Settings):
     name: str = Field(min_length=1)
@@ -93,7 +96,7 @@ class Project:
         return self.jobs[name]
 
 
-def read_project(path: Path, job_changes: Mapping[str, Any] | None = None) -> Project:
+def read_project(path: Path, job_changes: JobChanges | None = None) -> Project:
     """Read and check a project file, or the one in a folder. `job_changes` replace those keys in every job."""
     project = read_sound_parts(path, job_changes)
     if project.problems:
@@ -101,7 +104,7 @@ def read_project(path: Path, job_changes: Mapping[str, Any] | None = None) -> Pr
     return project
 
 
-def read_sound_parts(path: Path, job_changes: Mapping[str, Any] | None = None) -> Project:
+def read_sound_parts(path: Path, job_changes: JobChanges | None = None) -> Project:
     """The project without its faulty tables, so that a check can go on to the inputs that the others name."""
     path = (path / FILE_NAME if path.is_dir() else path).resolve()
     file, problems, written = path.name, Problems(), read_toml(path)

@@ -2,33 +2,50 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, model_validator
 
 from emisbase.etl.config.jobs import SelectionSettings
 from emisbase.etl.config.settings import OneOrMore, Settings
+from emisbase.etl.sectors.registry import SECTORS
+
+_SECTOR_KEYS = [sector.rule_keys for sector in SECTORS if sector.rule_keys]
+_SHARED_ACTIONS = ("scale", "close")
+_ACTIONS = [*_SHARED_ACTIONS, *(action for keys in _SECTOR_KEYS for action in keys.actions)]
 
 
-class Rule(SelectionSettings):
+class SharedRule(SelectionSettings):
+    """One action, and what it is limited to. Any source can be scaled, and any facility closed."""
+
     scale: NonNegativeFloat | None = None
     close: OneOrMore[str] | None = None
-    fleet: dict[str, str] | None = None
-    speed_factor: PositiveFloat | None = None
-    speed_limit_kmh: float | None = Field(default=None, ge=1)
-    road_classes: OneOrMore[str] | None = None
 
     @model_validator(mode="after")
     def _one_action(self) -> Self:
-        actions = self.model_fields_set & {"scale", "close", "fleet", "speed_factor", "speed_limit_kmh"}
+        actions = self.model_fields_set.intersection(_ACTIONS)
         if len(actions) != 1:
-            raise ValueError("A rule has one of scale, close, fleet, speed_factor and speed_limit_kmh")
-        foreign = (
-            {"road_classes"} if actions <= {"scale", "close"} else {"sectors", "categories", "methods", "pollutants"}
-        )
-        if misplaced := self.model_fields_set & foreign:
-            raise ValueError(f"{misplaced.pop()} does not apply to a rule with {actions.pop()}")
+            raise ValueError(f"A rule has one of {', '.join(_ACTIONS[:-1])} and {_ACTIONS[-1]}")
+        (action,) = actions
+        if misplaced := self.model_fields_set - _keys_that_go_with(action):
+            raise ValueError(f"{min(misplaced)} does not apply to a rule with {action}")
         return self
+
+
+def _keys_that_go_with(action: str) -> set[str]:
+    """A sector's own action can be limited to a place, and by the sector's own keys."""
+    if action in _SHARED_ACTIONS:
+        return set(SharedRule.model_fields)
+    keys = next(keys for keys in _SECTOR_KEYS if action in keys.actions)
+    return {"regions", "polygon", *keys.model_fields}
+
+
+if TYPE_CHECKING:
+    Rule = SharedRule
+else:
+
+    class Rule(*_SECTOR_KEYS, SharedRule):
+        """A rule with the keys that the sectors add."""
 
 
 class Scenario(Settings):

@@ -70,7 +70,7 @@ def lonlat_shapes(table: Table) -> pd.Series:
         _rejoin_across_date_line(shapes)
     _repair_polygons(shapes, table)
     _wrap_at_date_line(shapes)
-    return pd.Series(shapes, table.lines, dtype=object)
+    return pd.Series(shapes, table.row_numbers, dtype=object)
 
 
 def _shapes_as_written(table: Table) -> tuple[Shapes, pyproj.CRS]:
@@ -117,7 +117,7 @@ def _refuse_shapes_off_earth(shapes: Shapes, blank: Bools, table: Table) -> Bool
     off_earth = ~blank & ~(longitudes_fit & latitudes_fit)
 
     def explain(row_number: int) -> str:
-        index = table.lines.get_loc(row_number)
+        index = table.row_numbers.get_loc(row_number)
         return f"longitude {east[index]:g}, latitude {north[index]:g} is not on the earth"
 
     table.refuse(off_earth, explain, "Check that the two are not swapped, or state the coordinate system with `crs`.")

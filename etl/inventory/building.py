@@ -1,92 +1,112 @@
-"""From stored datasets to a release's sources and their profiles."""
+"""From stored datasets to a release's sources and their profiles. sql/working_tables.sql lists the same steps."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from emisbase.db.connection import Database
-from emisbase.db.queries.releases import Release, add_release
+from emisbase.db.queries.datasets import release_datasets
+from emisbase.db.queries.inventory import estimates, sources
+from emisbase.db.queries.releases import Release, ReleaseFile, StoredRule, add_release
 from emisbase.etl.activity.estimate import multiply_out
 from emisbase.etl.config.project import InventorySettings
-from emisbase.etl.inventory import cross_reference
-from emisbase.etl.inventory import reconciliation as annual
+from emisbase.etl.inventory import cross_reference, reconciliation, totals
+from emisbase.etl.inventory.build import Build
 from emisbase.etl.profiles.temporal_allocator import TemporalAllocator
-from emisbase.etl.sectors.gridded.estimate import combine, estimate_gridded
-from emisbase.etl.sectors.roads.estimate import estimate_evaporation, estimate_links, group_links
-from emisbase.etl.sectors.roads.scenarios import road_rules
+from emisbase.etl.sectors.interface import Sector
+from emisbase.etl.sectors.registry import SECTORS
 from emisbase.etl.weather.archive import Weather
 from emisbase.models.support.errors import InputError, Problem, Problems
 from emisbase.models.support.journal import Journal
-from emisbase.sql import script
-
-# The sectors whose annual mass is more than activity times factor. Each adds rows to the temporary table `estimate`.
-ESTIMATORS = (estimate_links, estimate_evaporation, estimate_gridded)
 
 
 class Recipe(NamedTuple):
-    """`files` holds each dataset's ID, its file, and whether it is built in. A scenario has its release's `number`."""
+    """What a release is made from."""
 
     inventory: InventorySettings
     project_file: Path
     key: str
-    files: Sequence[tuple[int, str, bool]]
-    geography: int
+    files: Sequence[ReleaseFile]
+    geography_id: int
+    # A scenario has the number of the release that it changes, a name and rules.
     number: int | None = None
     scenario: str | None = None
-    rules: Sequence[dict[str, Any]] = ()
+    rules: Sequence[StoredRule] = ()
 
 
 def build_release(db: Database, recipe: Recipe, journal: Journal, known: Sequence[Problem] = ()) -> Release:
-    """With problems already `known`, it only adds those that lie between the datasets, and raises them all."""
-    inventory, folder, problems = recipe.inventory, recipe.project_file.parent, Problems()
-    problems.found += known
+    """Make a release, in the caller's transaction.
+
+    With problems already `known`, it only adds those that lie between the datasets, and raises them all.
+    """
+    build = _begin(db, recipe, journal)
+    build.problems.found += known
+    totals.compile_totals(build)
+    kinds = {dataset.kind for dataset in release_datasets(db, build.release)}
+    sectors = [sector for sector in SECTORS if not kinds.isdisjoint(sector.kinds)]
+    _estimate(build, sectors)
+    build.problems.raise_if_any()
+
+    totals.set_memo_items_aside(build)
+    totals.nest_totals(build)
+    reconciliation.reconcile(build)
+    idle_rules = _apply_sector_rules(build, sectors)
+    reconciliation.store_sources(build)
+    if not sources.has_new_sources(db):
+        message = "the inputs hold no emissions"
+        raise InputError(Problem(recipe.project_file.name, message, "Add totals, facilities or activities."))
+    idle_rules += sources.scale_by_scenario(db, build.release)
+    _refuse_idle_rules(recipe, idle_rules)
+
+    cross_reference.assign_profiles(build)
+    reconciliation.change_inside_areas(build)
+    return build.release
+
+
+def _begin(db: Database, recipe: Recipe, journal: Journal) -> Build:
+    inventory = recipe.inventory
+    folder = recipe.project_file.parent
     settings = {"inventory": inventory.model_dump(), "rules": list(recipe.rules)}
-    whole = add_release(db, recipe.key, settings, recipe.geography, recipe.files, recipe.number, recipe.scenario)
-    release = replace(whole, settings=settings | {"rules": []})
-    db.run("DISCARD TEMP")
+    release = add_release(db, recipe.key, settings, recipe.geography_id, recipe.files, recipe.number, recipe.scenario)
+    db.begin_stage("release")
     weather = Weather(db, release, folder, inventory.weather, journal)
     allocator = TemporalAllocator(db, weather, folder, np.array([], "M8[h]"), journal)
     trend_years = inventory.trend_years if inventory.extrapolate else None
-    annual.gather(db, release, trend_years, problems, journal)
-    multiply_out(db, release, problems, journal)
-    cross_reference.store_rules(db, release, problems)
-    if not problems.found:
-        unusable = cross_reference.unusable_defaults(db, release, weather if inventory.weather_profiles else None)
-        group_links(db, release)
-        cross_reference.choose(db, release, unusable)
-        for estimator in ESTIMATORS:
-            estimator(db, release, allocator, problems)
-    annual.locate(db, release, problems)
-    combine(db, release, trend_years, problems, journal)
-    problems.raise_if_any()
-    annual.make_sources(db, release, journal)
-    idle = _change_links(db, whole, allocator)
-    annual.store_sources(db, release, journal)
-    if not db.value("SELECT count(*) FROM new_source"):
-        message = "the inputs hold no emissions"
-        raise InputError(Problem(recipe.project_file.name, message, "Add totals, facilities or activities."))
-    idle += db.rows(script("scenario/scale"), rules=settings, **release.parameters)
-    for number, facility in idle:
-        place = f"{recipe.project_file.name}, rule {number} of [scenario.{recipe.scenario}]"
-        problems.add(place, f"there is no facility '{facility}'" if facility else "it matches nothing", "Correct it.")
-    problems.raise_if_any()
-    cross_reference.resolve(db, release, unusable, journal)
-    annual.change_inside_areas(db, release, journal)
-    return whole
+    return Build(db, release, allocator, Problems(), journal, trend_years, inventory.weather_profiles)
 
 
-def _change_links(db: Database, release: Release, allocator: TemporalAllocator) -> list[Any]:
-    """Apply a scenario's rules for road links, and give those that change none."""
-    if not (rules := road_rules(release)):
+def _estimate(build: Build, sectors: list[Sector]) -> None:
+    """Fill the working table `estimate` with every sector's annual mass, and place it in the region tree."""
+    for sector in sectors:
+        sector.gather(build)
+    multiply_out(build)
+    cross_reference.store_rules(build)
+    if not build.problems.found:
+        for sector in sectors:
+            sector.estimate(build)
+    reconciliation.locate_estimates(build)
+    for sector in sectors:
+        sector.mask(build)
+    estimates.name_countries(build.db)
+
+
+def _apply_sector_rules(build: Build, sectors: list[Sector]) -> list[sources.IdleRule]:
+    """Have the sectors apply a scenario's rules that do not simply scale, and give those that change nothing."""
+    numbers = [rule["number"] for rule in build.release.rules if rule["scale"] is None]
+    if not numbers:
         return []
-    last, problems = db.value("SELECT coalesce(max(id), 0) FROM estimate"), Problems()
-    used = estimate_links(db, release, allocator, problems)
+    applied = set().union(*(sector.apply_scenario(build) for sector in sectors))
+    return [sources.IdleRule(number, None) for number in numbers if number not in applied]
+
+
+def _refuse_idle_rules(recipe: Recipe, idle_rules: list[sources.IdleRule]) -> None:
+    problems = Problems()
+    for rule in idle_rules:
+        place = f"{recipe.project_file.name}, rule {rule.rule_number} of [scenario.{recipe.scenario}]"
+        message = f"there is no facility '{rule.facility}'" if rule.facility else "it matches nothing"
+        problems.add(place, message, "Correct it.")
     problems.raise_if_any()
-    db.run(script("annual/locate"), **release.parameters)
-    db.run(script("scenario/swap_links"), last=last)
-    return [(rule["number"], None) for rule in rules if rule["number"] not in used]

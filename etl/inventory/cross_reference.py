@@ -2,122 +2,112 @@
 
 from __future__ import annotations
 
-import pandas as pd
-
-from emisbase.db.connection import Database
-from emisbase.db.queries.contents import proxy_datasets
-from emisbase.db.queries.profiles import profile_sets, time_profiles
-from emisbase.db.queries.releases import Release
+from emisbase.db.queries.inventory import cross_reference as queries
+from emisbase.db.queries.inventory.sources import source_categories
+from emisbase.db.queries.profiles import profile_sets
+from emisbase.db.queries.surrogates import needed_proxies, release_proxies
+from emisbase.etl.inventory.build import Build
 from emisbase.etl.reference.tables import sector_tree
-from emisbase.etl.weather.archive import Weather
 from emisbase.models.spatial.proxy_rule import AREA, parse_proxy_rule
-from emisbase.models.support.errors import InputError, Problem, Problems, did_you_mean, some
-from emisbase.models.support.journal import Journal
+from emisbase.models.support.errors import InputError, Problem, did_you_mean, some
+from emisbase.models.support.generated_names import is_generated
 from emisbase.models.temporal.clock import has_holidays
 from emisbase.models.temporal.time_profiles import AREAS
-from emisbase.models.temporal.weather_profiles import WeatherProfile
-from emisbase.sql import script
 
 
-def store_rules(db: Database, release: Release, problems: Problems) -> None:
+def store_rules(build: Build) -> None:
     """Store the profiles and assignments, after checking that every ID and proxy that they name exists."""
-    for row in db.rows(script("xref/profiles"), **release.parameters):
-        problems.add(
-            row.files[0], f"the {row.role} profile '{row.name}' is also in {row.files[1]}", "Keep one.", row.line
-        )
-    missing = db.rows(script("xref/missing_profiles"), **release.parameters)
+    db, release, problems = build.db, build.release, build.problems
+    for repeated in queries.store_profiles(db, release):
+        message = f"the {repeated.role} profile '{repeated.name}' is also in {repeated.files[1]}"
+        problems.add(repeated.files[0], message, "Keep one.", repeated.row_number)
+    missing = queries.missing_profiles(db, release)
     for row in missing:
-        remedy = f"{did_you_mean(row.name, _profile_names(db, release, row.role))} Define it, or name another."
-        problems.add(row.file, f"there is no {row.role} profile '{row.name}'", remedy, row.line)
-    _store_proxy_terms(db, release, problems)
-    for row in [] if missing else db.rows(script("xref/rules"), **release.parameters):
+        remedy = f"{did_you_mean(row.name, queries.profile_names(db, release, row.role))} Define it, or name another."
+        problems.add(row.file, f"there is no {row.role} profile '{row.name}'", remedy, row.row_number)
+    _store_proxy_terms(build)
+    if missing:
+        return
+    for tie in queries.store_assignments(db, release):
         message = (
-            f"{row.role} '{row.profile}' ties with '{row.other_profile}' in {row.other_file}, row {row.other_line}, "
-            "which has the same keys"
+            f"{tie.role} '{tie.profile}' ties with '{tie.other_profile}' in {tie.other_file}, "
+            f"row {tie.other_row_number}, which has the same keys"
         )
-        problems.add(row.file, message, "Keep one, or make one more specific.", row.line)
-    db.run(script("xref/ruled"), **release.parameters)
+        problems.add(tie.file, message, "Keep one, or make one more specific.", tie.row_number)
 
 
-def _profile_names(db: Database, release: Release, role: str) -> list[str]:
-    query = "SELECT name FROM core.profile WHERE release_id = %(release)s AND role = %(role)s"
-    return [row.name for row in db.rows(query, role=role, **release.parameters)]
+def match_profile_sets(build: Build) -> None:
+    """Give profiles to the release's profile sets that have none yet."""
+    queries.match_profile_sets(build.db, build.release, build.unusable_day_profiles)
 
 
-def _proxy_names(db: Database, release: Release) -> set[str]:
-    return {proxy["name"] for proxy in proxy_datasets(db, release)}
-
-
-def _store_proxy_terms(db: Database, release: Release, problems: Problems) -> None:
-    """Built-in rules name more proxies than most projects have; only those present are kept."""
-    known = {AREA, *_proxy_names(db, release)}
-    rules = db.rows(script("xref/proxy_rules"), **release.parameters)
-    terms = set()
-    for rule in rules:
-        for term in parse_proxy_rule(rule.profile):
-            if term.proxy in known:
-                terms.add((release.id, rule.profile, *term))
-            elif not rule.builtin:
-                problems.add(rule.file, f"there is no proxy '{term.proxy}'", did_you_mean(term.proxy, known), rule.line)
-    db.copy("core.proxy_term", pd.DataFrame(sorted(terms), columns=["release_id", "rule", "rank", "proxy", "weight"]))
-
-
-def choose(db: Database, release: Release, unusable: list[str]) -> None:
-    """Give profiles to the sets that have none yet."""
-    db.run(script("xref/choices"), unusable=unusable, **release.parameters)
-
-
-def resolve(db: Database, release: Release, unusable: list[str], journal: Journal) -> None:
-    db.run(script("xref/portions"), **release.parameters)
-    choose(db, release, unusable)
-    _report_idle_rules(db, release, journal)
-    _check_day_profiles(db, release, journal)
-    for row in db.rows(script("xref/unsplit"), **release.parameters):
-        journal.warn(
+def assign_profiles(build: Build) -> None:
+    """Split the sources by clock and assignment, give each split its profiles, and report what went unused."""
+    queries.split_sources(build.db, build.release)
+    match_profile_sets(build)
+    _report_idle_assignments(build)
+    _check_time_profiles(build)
+    for row in queries.missing_speciation(build.db, build.release):
+        build.journal.warn(
             f"{row.files} has no row for {some(row.places)}, whose {row.pollutant} keeps the built-in split. "
             "A row counts only if its country is a loaded region."
         )
-    used = db.rows(script("surrogates/needed"), **release.parameters)
-    if idle := {name for name in _proxy_names(db, release) if "#" not in name} - {row.name for row in used}:
-        journal.warn(f"No source uses the proxy {some(sorted(idle))}. Name it in the `proxy` column of an assignment.")
-    if release.holidays:
-        calendars = {row.calendar for row in db.rows("SELECT DISTINCT calendar FROM new_portion")}
-        if lacking := {
-            calendar or "places in no country" for calendar in calendars if not has_holidays(calendar or "")
-        }:
-            journal.note(f"No public holidays are known for {some(sorted(lacking))}.")
+    _report_idle_proxies(build)
+    if build.release.holidays:
+        _report_unknown_holidays(build)
 
 
-def unusable_defaults(db: Database, release: Release, weather: Weather | None) -> list[str]:
-    """The weather-driven profiles that lack a whole year of what they need; without `weather`, all of them."""
-    driven = [profile for profile in time_profiles(db, release).values() if isinstance(profile, WeatherProfile)]
-    usable = {(item.variables, item.monthly) for item in driven}
-    usable = {needs for needs in usable if weather and weather.whole_years(needs[0], "M" if needs[1] else "D")}
-    return [item.name for item in driven if (item.variables, item.monthly) not in usable]
+def _proxy_names(build: Build) -> set[str]:
+    return {proxy.name for proxy in release_proxies(build.db, build.release) if proxy.name}
 
 
-def _check_day_profiles(db: Database, release: Release, journal: Journal) -> None:
-    query = (
-        "SELECT DISTINCT profile FROM core.choice WHERE release_id = %(release)s AND role = 'day' AND precedence < 9e5"
-    )
-    if defaults := sorted(row.profile for row in db.rows(query, **release.parameters)):
-        journal.note(f"With a whole year of weather, these day profiles are now the defaults: {some(defaults)}.")
-    if any(item.by_area for item in profile_sets(db, release).values()) and (
-        lacking := set(AREAS) - _proxy_names(db, release)
-    ):
-        message = f"a profile has urban and rural variants, but there is no proxy named {' or '.join(sorted(lacking))}"
+def _store_proxy_terms(build: Build) -> None:
+    """Built-in rules name more proxies than most projects have, so only those that are present are kept."""
+    known = {AREA, *_proxy_names(build)}
+    terms = set()
+    for rule in queries.proxy_rules(build.db, build.release):
+        for term in parse_proxy_rule(rule.rule):
+            if term.proxy in known:
+                terms.add(queries.RuleTerm(rule.rule, term.rank, term.proxy, term.weight))
+            elif rule.file and not rule.builtin:
+                remedy = did_you_mean(term.proxy, known)
+                build.problems.add(rule.file, f"there is no proxy '{term.proxy}'", remedy, rule.row_number)
+    queries.store_proxy_terms(build.db, build.release, sorted(terms))
+
+
+def _report_idle_assignments(build: Build) -> None:
+    idle = queries.idle_assignments(build.db, build.release)
+    if not idle:
+        return
+    categories = source_categories(build.db, build.release)
+    for row in idle:
+        if row.category and row.category not in categories:
+            message = f"'{row.category}' is neither a sector nor any source's category"
+            remedy = did_you_mean(row.category, [*categories, *sector_tree().sectors])
+            build.problems.add(row.file, message, remedy, row.row_number)
+    build.problems.raise_if_any()
+    rows = some(f"{row.file} row {row.row_number} ({', '.join(row.roles)})" for row in idle)
+    build.journal.note(f"These assignments fit no source: {rows}.")
+
+
+def _check_time_profiles(build: Build) -> None:
+    if defaults := sorted(queries.built_in_day_profiles_in_use(build.db, build.release)):
+        build.journal.note(f"With a whole year of weather, these day profiles are now the defaults: {some(defaults)}.")
+    by_area = any(profiles.by_area for profiles in profile_sets(build.db, build.release).values())
+    if by_area and (lacking := sorted(set(AREAS) - _proxy_names(build))):
+        message = f"a profile has urban and rural variants, but there is no proxy named {' or '.join(lacking)}"
         raise InputError(Problem("assignments", message, "Add both, from a settlement or a population raster."))
 
 
-def _report_idle_rules(db: Database, release: Release, journal: Journal) -> None:
-    idle = db.rows(script("xref/idle_rules"), **release.parameters)
-    problems = Problems()
-    categories = {row.category for row in db.rows("SELECT DISTINCT category FROM new_portion") if row.category}
-    for row in idle:
-        if row.category and row.category not in categories:
-            remedy = did_you_mean(row.category, [*categories, *sector_tree().sectors])
-            problems.add(row.file, f"'{row.category}' is neither a sector nor any source's category", remedy, row.line)
-    problems.raise_if_any()
+def _report_idle_proxies(build: Build) -> None:
+    used = {proxy.name for proxy in needed_proxies(build.db, build.release)}
+    idle = sorted(name for name in _proxy_names(build) if name not in used and not is_generated(name))
     if idle:
-        rows = some(f"{row.file} row {row.line} ({', '.join(row.roles)})" for row in idle)
-        journal.note(f"These assignments fit no source: {rows}.")
+        build.journal.warn(f"No source uses the proxy {some(idle)}. Name it in the `proxy` column of an assignment.")
+
+
+def _report_unknown_holidays(build: Build) -> None:
+    calendars = queries.calendars_in_use(build.db)
+    lacking = {calendar or "places in no country" for calendar in calendars if not has_holidays(calendar or "")}
+    if lacking:
+        build.journal.note(f"No public holidays are known for {some(sorted(lacking))}.")

@@ -157,7 +157,7 @@ def _read_and_store(db: Database, project: Project, dataset: Dataset, stored_ids
         if table == "field":
             store_fields(db, stored.id, rows["field"])
         else:
-            db.copy(f"input.{table}", rows.assign(dataset_id=stored.id))
+            db.copy(f"input.{table}", rows.rename(columns={"row_number": "line"}).assign(dataset_id=stored.id))
     return stored
 
 

@@ -8,57 +8,56 @@ import pandas as pd
 import shapely
 
 from emisbase.db.connection import Database, content_key
+from emisbase.db.queries.inventory import geography as queries
 from emisbase.etl.inventory.datasets import Dataset
 from emisbase.models.spatial.geography import Geography, Region
 from emisbase.models.support.journal import Journal
-from emisbase.sql import script
 
 
 def store_geography(db: Database, datasets: Mapping[int, Dataset], journal: Journal) -> int:
-    files = {number: dataset for number, dataset in datasets.items() if dataset.settings.kind == "regions"}
+    """The ID of the geography that the region files among these datasets make."""
+    files = {number: dataset for number, dataset in datasets.items() if dataset.kind == "regions"}
     key = content_key(sorted(dataset.key for dataset in files.values()))
-    stored = db.rows("SELECT id, notes FROM core.geography WHERE key = %(key)s", key=key)
-    identifier, notes = stored[0] if stored else _store(db, key, _join(db, files))
-    journal.extend(notes)
-    return identifier
+    stored = queries.find_geography(db, key) or _store(db, key, _join(db, files))
+    journal.extend(stored.notes)
+    return stored.id
 
 
 def _join(db: Database, files: Mapping[int, Dataset]) -> Geography:
-    rows = db.rows(
-        "SELECT dataset_id, ST_AsBinary(geom), code, name, parent, country, subdivision, timezone, parent_stated, line "
-        "FROM input.region WHERE dataset_id = ANY (%(datasets)s::int[]) ORDER BY dataset_id, line",
-        datasets=list(files),
-    )
-    return Geography(
-        [
-            Region(code, shapely.from_wkb(outline), *attributes, files[dataset].name, line)  # type: ignore[call-arg]
-            for dataset, outline, code, *attributes, line in rows
-        ]
-    )
+    regions = [
+        Region(
+            code=row.code,
+            geometry=shapely.from_wkb(row.outline),
+            name=row.name,
+            parent=row.parent,
+            country=row.country,
+            subdivision=row.subdivision,
+            timezone=row.timezone,
+            parent_stated=row.parent_stated,
+            file=files[row.dataset_id].name,
+            row_number=row.row_number,
+        )
+        for row in queries.input_regions(db, files)
+    ]
+    return Geography(regions)
 
 
-def _store(db: Database, key: str, geography: Geography) -> tuple[int, list[list[str]]]:
-    notes = [["note", text] for text in geography.notes]
-    identifier = db.value(
-        "INSERT INTO core.geography (key, notes) VALUES (%(key)s, %(notes)s) RETURNING id", key=key, notes=notes
-    )
+def _store(db: Database, key: str, geography: Geography) -> queries.StoredGeography:
+    stored = queries.add_geography(db, key, [["note", text] for text in geography.notes])
     regions = geography.regions
+    region_rows = [(item.code, item.name, item.country, item.lineage, item.geometry) for item in regions.values()]
+    subregion_rows = [
+        (item.region, regions[item.region].lineage, item.timezone, item.calendar, item.sliver, item.geometry)
+        for item in geography.subregions
+    ]
     tables = {
-        "core.region": pd.DataFrame(
-            [(item.code, item.name, item.country, item.lineage, item.geometry) for item in regions.values()],
-            columns=["code", "name", "country", "lineage", "geom"],
-        ),
+        "core.region": pd.DataFrame(region_rows, columns=["code", "name", "country", "lineage", "geom"]),
         "core.region_alias": pd.DataFrame(geography.aliases.items(), columns=["alias", "region"]),
         "core.part": pd.DataFrame(
-            [
-                (part.region, regions[part.region].lineage, part.timezone, part.calendar, part.sliver, part.geometry)
-                for part in geography.subregions
-            ],
-            columns=["region", "lineage", "timezone", "calendar", "sliver", "geom"],
+            subregion_rows, columns=["region", "lineage", "timezone", "calendar", "sliver", "geom"]
         ),
     }
     for table, rows in tables.items():
-        db.copy(table, rows.assign(geography_id=identifier))
-    db.run(script("geography/server_aliases"), geography=identifier)
-    db.run(script("geography/shards"), geography=identifier)
-    return identifier, notes
+        db.copy(table, rows.assign(geography_id=stored.id))
+    queries.finish_geography(db, stored.id)
+    return stored

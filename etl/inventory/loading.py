@@ -3,7 +3,14 @@
 from __future__ import annotations
 
 from emisbase.db.connection import Database, content_key
-from emisbase.db.queries.releases import Release, current_release, follow_renamed_files, keep_notes, latest_release
+from emisbase.db.queries.releases import (
+    Release,
+    ReleaseFile,
+    current_release,
+    follow_renamed_files,
+    keep_notes,
+    latest_release,
+)
 from emisbase.etl.config.project import Project
 from emisbase.etl.inventory.datasets import (
     Dataset,
@@ -41,7 +48,7 @@ def load_release(db: Database, project: Project, journal: Journal) -> tuple[Rele
     from emisbase.etl.inventory.building import Recipe, build_release
     from emisbase.etl.inventory.geography import store_geography
 
-    files = [(number, dataset.name, dataset.builtin) for number, dataset in stored.items()]
+    files = [ReleaseFile(number, dataset.name, dataset.builtin) for number, dataset in stored.items()]
     with problems.collecting(project.path.name):
         recipe = Recipe(inventory, project.path, key, files, store_geography(db, stored, journal))
         release = build_release(db, recipe, journal, problems.found)

@@ -2,24 +2,49 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import asdict
-from typing import Any
 
 from emisbase.db.connection import Database, content_key
-from emisbase.db.queries.releases import Release, keep_notes, release_with_key
+from emisbase.db.queries.datasets import release_datasets
+from emisbase.db.queries.inventory.geography import add_cut_geography, find_geography
+from emisbase.db.queries.releases import (
+    Release,
+    ReleaseFile,
+    StoredRule,
+    keep_notes,
+    release_numbered,
+    release_with_key,
+)
 from emisbase.etl.config.project import InventorySettings, Project
 from emisbase.etl.inventory.datasets import check_files_in_place
 from emisbase.etl.inventory.selection import read_selection
 from emisbase.models.support.errors import BadValue, Problems, did_you_mean
 from emisbase.models.support.journal import Journal
-from emisbase.sql import script
+
+
+def chosen_release(
+    db: Database, project: Project, base: Release | None, number: int | None, scenario: str | None
+) -> Release:
+    """The numbered release, else `base`, else the current one; or that release's scenario, if one is named."""
+    if number is not None or base is None:
+        base = release_numbered(db, project.inventory.name, number)
+    return scenario_release(db, project, base, scenario, Journal()) if scenario else base
+
+
+def labelled_release(db: Database, project: Project, label: str) -> Release:
+    """The release that the user means by '3', 'current', 'SCENARIO' or '3:SCENARIO'."""
+    match = re.fullmatch(r"(?:(\d{1,9})|current)(?::(.+))?", label)
+    if match is None:
+        return chosen_release(db, project, None, None, label)
+    return chosen_release(db, project, None, int(match[1]) if match[1] else None, match[2])
 
 
 def scenario_release(db: Database, project: Project, base: Release, name: str, journal: Journal) -> Release:
-    """Built when it is first asked for, and again when its rules change."""
+    """A scenario of a release. It is built when it is first asked for, and again when its rules change."""
     if name not in project.scenarios:
         raise BadValue(f"there is no scenario '{name}'", did_you_mean(name, project.scenarios))
-    rules = _resolved(db, project, base, name)
+    rules = _resolved_rules(db, project, base, name)
     key = content_key(base.id, name, rules)
     if found := release_with_key(db, key):
         return found
@@ -30,34 +55,33 @@ def scenario_release(db: Database, project: Project, base: Release, name: str, j
             return found
         check_files_in_place(db, base, project.folder)
         journal.step(f"Building the scenario {name} on release {base.number}")
-        query = "SELECT dataset_id, file, builtin FROM core.release_dataset WHERE release_id = %(release)s"
-        files, notes = db.rows(query, **base.parameters), Journal(quiet=True)
+        files = [ReleaseFile(dataset.id, dataset.file, dataset.builtin) for dataset in release_datasets(db, base)]
         settings = InventorySettings.model_validate(base.settings["inventory"])
-        recipe = Recipe(settings, project.path, key, files, _geography(db, base, rules), base.number, name, rules)
+        recipe = Recipe(settings, project.path, key, files, _geography_id(db, base, rules), base.number, name, rules)
+        notes = Journal(quiet=True)
         return keep_notes(db, build_release(db, recipe, notes), notes)
 
 
-def _resolved(db: Database, project: Project, base: Release, name: str) -> list[dict[str, Any]]:
-    rules, problems = [], Problems()
+def _resolved_rules(db: Database, project: Project, base: Release, name: str) -> list[StoredRule]:
+    """The scenario's rules with their codes checked. To close a facility is to scale it by zero."""
+    rules = []
+    problems = Problems()
     for number, rule in enumerate(project.scenarios[name].rules, 1):
         with problems.collecting(f"{project.path.name}, rule {number} of [scenario.{name}]"):
-            selection = asdict(read_selection(db, project, base, rule, only_links=False))
-            closing = rule.close and {"scale": 0, "close": [facility.lower() for facility in rule.close]}
-            rules.append(rule.model_dump() | selection | (closing or {}) | {"number": number})
+            selection = read_selection(db, project, base, rule, only_links=False)
+            stored = rule.model_dump() | asdict(selection) | {"number": number}
+            if rule.close:
+                stored |= {"scale": 0, "close": [facility.lower() for facility in rule.close]}
+            rules.append(stored)
     problems.raise_if_any()
     return rules
 
 
-def _geography(db: Database, base: Release, rules: list[dict[str, Any]]) -> int:
-    """The release's regions, with their parts cut by the rules' polygons."""
+def _geography_id(db: Database, base: Release, rules: list[StoredRule]) -> int:
+    """The ID of the release's regions, with their subregions cut by the rules' polygons."""
     polygons = {rule["number"]: rule["polygon"] for rule in rules if rule["polygon"]}
     if not polygons:
         return base.geography_id
     key = content_key(base.geography_id, polygons)
-    geography = db.value("SELECT id FROM core.geography WHERE key = %(key)s", key=key)
-    if geography is None:
-        geography = db.value(script("scenario/copy_geography"), key=key, base=base.geography_id)
-        for number, polygon in polygons.items():
-            db.run(script("scenario/cut_parts"), geography=geography, number=number, polygon=polygon)
-        db.run(script("geography/shards"), geography=geography)
-    return geography
+    found = find_geography(db, key)
+    return found.id if found else add_cut_geography(db, key, base, polygons)

@@ -5,21 +5,22 @@ from __future__ import annotations
 from typing import Any
 
 from emisbase.db.connection import content_key
+from emisbase.models.support.generated_names import MARK
 from emisbase.models.temporal.time_profiles import EVERY_DAY
 
 # The row number of a profile that stands in no file.
 _NO_ROW = 0
 
 
-def hidden_name(name: str, *content: object) -> str:
+def generated_name(name: str, *content: object) -> str:
     """An ID such as 'month_3#1f0c9a77b2'. Equal content gives equal IDs, so datasets can share one profile."""
-    return f"{name}#{content_key(*content)[:10]}"
+    return f"{name}{MARK}{content_key(*content)[:10]}"
 
 
 def time_profile_row(role: str, name: str, weights: list[float]) -> dict[str, Any]:
     """A row of input.time_profile, for weights that hold on every day of the week and follow the local clock."""
     variant = {"weights": weights, "weekdays": list(EVERY_DAY), "standard_time": False}
-    return {"line": _NO_ROW, "name": hidden_name(name, role, weights), "role": role, **variant}
+    return {"row_number": _NO_ROW, "name": generated_name(name, role, weights), "role": role, **variant}
 
 
 def one_month_row(month: int) -> dict[str, Any]:
@@ -29,4 +30,9 @@ def one_month_row(month: int) -> dict[str, Any]:
 
 def weather_profile_row(method: str, name: str, parameters: dict[str, float]) -> dict[str, Any]:
     """A row of input.weather_profile, for a method such as 'livestock' with its parameters."""
-    return {"line": _NO_ROW, "name": hidden_name(name, method, parameters), "method": method, "parameters": parameters}
+    return {
+        "row_number": _NO_ROW,
+        "name": generated_name(name, method, parameters),
+        "method": method,
+        "parameters": parameters,
+    }

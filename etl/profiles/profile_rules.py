@@ -12,7 +12,6 @@ from emisbase.etl.inventory.readers.assignments import KEYS, read_keys
 from emisbase.etl.tables.dates import read_moments
 from emisbase.etl.tables.layout import Layout
 from emisbase.etl.tables.table import Table, one_of
-from emisbase.models.temporal.allocation import Adjustment
 from emisbase.models.temporal.weather_profiles import PARAMETERS
 
 # The lowest and the highest value of each parameter of a weather profile.
@@ -28,7 +27,7 @@ def read_weather_profiles(file: InputFile, settings: InputSettings) -> Rows:
     methods = table.convert("method", one_of(PARAMETERS))
     numbers = pd.DataFrame({name: table.numbers(name, False, *limits) for name, limits in _LIMITS.items()})
     parameters = [row.dropna().to_dict() for _, row in numbers.iterrows()]
-    for row_number, method, given in zip(table.lines, methods, parameters, strict=True):
+    for row_number, method, given in zip(table.row_numbers, methods, parameters, strict=True):
         if method and (foreign := given.keys() - set(PARAMETERS[method])):
             message = f"{', '.join(sorted(foreign))} does not apply to {method}"
             table.problems.add(file.name, message, "Blank it.", row_number)
@@ -56,8 +55,10 @@ def read_adjustments(file: InputFile, settings: InputSettings) -> Rows:
     backwards = [last != "" and last < first for first, last in zip(first_days, last_days, strict=True)]
     table.refuse(backwards, lambda _: "the end lies before the start", "Swap them.")
     rows = table.finish(**read_keys(table), role="adjustment")
-    adjustments = [str(Adjustment(*terms)) for terms in zip(first_days, last_days, factors.tolist(), strict=True)]
-    return {"assignment": rows.assign(profile=adjustments)}
+    adjustments = pd.DataFrame({"first_day": first_days, "last_day": last_days, "factor": factors.tolist()})
+    # The name is what report.source_profile shows.
+    names = [f"{first} {last} {factor!r}" for first, last, factor in adjustments.itertuples(index=False)]
+    return {"assignment": rows.assign(profile=names), "adjustment": adjustments.assign(name=names).drop_duplicates()}
 
 
 def _day_texts(moments: pd.Series) -> list[str]:

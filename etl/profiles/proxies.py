@@ -51,11 +51,11 @@ def _read_features(file: InputFile, settings: ProxySettings) -> ProxyRows:
     features = features[shapely.get_dimensions(parts) == _SHAPES.index(shape)].reset_index(drop=True)
     if shape == "points":
         # The points of one feature share its amount.
-        features["weight"] /= features.groupby("line")["line"].transform("size")
+        features["weight"] /= features.groupby("row_number")["row_number"].transform("size")
     elif shape == "polygons" and weighted:
         # A feature's amount becomes a density, the same in all its polygons.
         area_m2 = pd.Series(true_area_m2(features["geom"].to_numpy()))
-        features["weight"] /= area_m2.groupby(features["line"]).transform("sum")
+        features["weight"] /= area_m2.groupby(features["row_number"]).transform("sum")
     if settings.mask:
         lon, lat = shapely.get_coordinates(shapely.point_on_surface(features["geom"].to_numpy())).T
         features = features[in_mask(file, settings.mask, lon, lat)]

@@ -118,7 +118,7 @@ def _placed_tile(raster: Raster, cols: Ints, rows: Ints, weights: Floats) -> Ite
     west, east = lon.min() - margin, lon.max() + margin
     south, north = lat.min() - margin, lat.max() + margin
     a, b, _, d, e, _ = raster.transform[:6]
-    c, f = raster.position(left, top)
+    c, f = map(float, raster.position(left, top))
     pixels = (cols - left).tolist(), (rows - top).tolist(), weights.tolist()
     if not raster.is_lonlat and np.ptp(lon) > 180:
         # A projected tile across the date line or around a pole gets a box that spans all longitudes.

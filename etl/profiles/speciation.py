@@ -63,7 +63,7 @@ def whole_compositions(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     faulty = rows.assign(total=totals)[not_fractions & not_percentages]
     for row in faulty.drop_duplicates(["name", "pollutant"]).itertuples():
         message = f"the {row.pollutant} fractions of '{row.name}' add up to {row.total:.4g}"
-        table.problems.add(table.file.name, message, "Make them add up to 1, or to 100.", row.line)
+        table.problems.add(table.file.name, message, "Make them add up to 1, or to 100.", row.row_number)
     table.check()
     return rows.assign(fraction=rows["fraction"] / totals)
 

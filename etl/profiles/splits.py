@@ -115,11 +115,11 @@ def _refuse_several_years(table: Table) -> None:
 def _with_assignments(table: Table, rows: pd.DataFrame) -> Rows:
     """The compositions, each with an assignment to its country and sector."""
     profiles = rows.drop_duplicates("name")
-    assignments = profiles[["line", "sector", "pollutant"]].assign(
+    assignments = profiles[["row_number", "sector", "pollutant"]].assign(
         tier=IMPLIED_TIER,
         region=profiles["country"].where(~profiles["country"].isin(_ANY_COUNTRY), None),
         role="speciation",
         profile=profiles["name"],
     )
-    compositions = whole_compositions(table, rows[["line", "name", "pollutant", "compound", "fraction"]])
+    compositions = whole_compositions(table, rows[["row_number", "name", "pollutant", "compound", "fraction"]])
     return {"composition": compositions[compositions["fraction"] > 0], "assignment": assignments}

@@ -11,6 +11,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from emisbase.db.queries.factor_tables import FactorRow
+
 
 @dataclass(frozen=True)
 class Text:
@@ -49,6 +51,9 @@ class FactorTable:
     folder: Path
     keys: Sequence[Text | Number]
     values: Sequence[Text | Number]
+    # Rules that span several cells. Each raises BadValue when the file is read.
+    check_row: Callable[[FactorRow], None] | None = None
+    check_all_rows: Callable[[Sequence[FactorRow]], None] | None = None
 
     @property
     def columns(self) -> list[Text | Number]:

@@ -1,1 +1,1 @@
-"""Gridded inventories and natural sources in a release."""
+"""What the sectors share whose mass lies in the cells of a source grid."""

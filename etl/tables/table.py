@@ -43,7 +43,7 @@ class Table:
     """The file's headings that match no column of the layout, and that no option has named."""
     lacking: set[str]
     """The required columns that the file does not have."""
-    faulty_lines: set[int]
+    faulty_rows: set[int]
     """The numbers of the rows in which a fault was found."""
 
     def __init__(self, file: InputFile, settings: InputSettings, layout: Layout) -> None:
@@ -51,7 +51,7 @@ class Table:
         self.settings = settings
         self.problems = file.problems
         self.lacking = set()
-        self.faulty_lines = set()
+        self.faulty_rows = set()
         self._optional_names = layout.optional
         self._numeric_names: set[str] = set()
         with faults_of(file.name):
@@ -77,7 +77,7 @@ class Table:
     def _fill_and_recode(self) -> None:
         """Apply `fill`, which gives blanks a value, and then `values`, which replaces one value with another."""
         for name, value in self.settings.fill.items():
-            cells = self.cells[name] if name in self else pd.Series("", self.lines, dtype=object)
+            cells = self.cells[name] if name in self else pd.Series("", self.row_numbers, dtype=object)
             self.set(name, cells.where(cells != "", value))
         for name, replacements in self.settings.values.items():
             self.require(name)
@@ -92,7 +92,7 @@ class Table:
             self._skip_empty_shapes()
 
     def _keep_where(self, name: str, wanted: Range | list[Value]) -> None:
-        column = name if name in self else self.claim(name)
+        column = name if name in self else self.use_heading(name)
         distinct_cells = self.cells[column].unique()
         if isinstance(wanted, Range):
             kept = wanted.holds(self.numbers(column, required=False, minimum=-math.inf))
@@ -133,13 +133,13 @@ class Table:
         return len(self.cells)
 
     @property
-    def lines(self) -> pd.Index:
+    def row_numbers(self) -> pd.Index:
         """The row numbers of the rows that are kept."""
         return self.cells.index
 
     def set(self, name: str, cells: Cell | Iterable[Cell]) -> None:
         """Add or replace a column, from one cell for each row or one for all rows."""
-        self.cells[name] = pd.Series(cells, self.lines, dtype=object)
+        self.cells[name] = pd.Series(cells, self.row_numbers, dtype=object)
         self._present_names.add(name)
 
     def keep(self, rows: ArrayLike) -> None:
@@ -148,7 +148,7 @@ class Table:
         if self.shapes is not None:
             self.shapes = self.shapes[rows]
 
-    def claim(self, heading: str) -> str:
+    def use_heading(self, heading: str) -> str:
         """Return the file's own spelling of a heading that an option names, and count that column as used."""
         found = require_heading(heading, self._headings)
         self.others = [other for other in self.others if other != found]
@@ -175,15 +175,15 @@ class Table:
     def fault(self, row_number: int, message: str, remedy: str) -> None:
         """Record a problem of one row. A row that seems to hold a note, a total or units gets only one problem."""
         if self.shapes is None and looks_stray(self.cells, row_number, list(self.settings.fill)):
-            if row_number in self.faulty_lines:
+            if row_number in self.faulty_rows:
                 return
             remedy += f" If the row holds a note, a total or units, leave it out with skip_rows = [{row_number}]."
         self.problems.add(self.file.name, message, remedy, int(row_number))
-        self.faulty_lines.add(row_number)
+        self.faulty_rows.add(row_number)
 
     def refuse(self, faulty: ArrayLike, explain: Callable[[int], str], remedy: str) -> None:
         """Record a problem for each row where `faulty` is true. `explain` makes the message from the row number."""
-        for row_number in self.lines[np.asarray(faulty, bool)]:
+        for row_number in self.row_numbers[np.asarray(faulty, bool)]:
             self.fault(row_number, explain(row_number), remedy)
 
     def refuse_repeats(self, keys: pd.DataFrame, remedy: str = "Keep one of them.") -> None:
@@ -193,7 +193,7 @@ class Table:
         """
         if self.lacking or not keys.duplicated().any():
             return
-        already_faulty = set(self.faulty_lines)
+        already_faulty = set(self.faulty_rows)
         first_row_of: dict[tuple[object, ...], int] = {}
         # None equals itself, which NaN does not.
         comparable_keys = keys.astype(object).where(keys.notna(), None)
@@ -225,7 +225,7 @@ class Table:
             cause = Ambiguous if isinstance(errors[cell], Ambiguous) else cell
             rows_by_cause.setdefault(cause, []).append(row_number)
         for first_row, *other_rows in rows_by_cause.values():
-            self.faulty_lines.update(other_rows)
+            self.faulty_rows.update(other_rows)
             error = errors[cells.at[first_row]]
             message = f"in '{name}', {error.message}"
             if other_rows:
@@ -244,7 +244,7 @@ class Table:
         It refuses a cell by raising `BadValue`. If the column is `required`, a blank is a fault too.
         """
         if name not in self.cells:
-            return pd.Series([None] * len(self), self.lines, dtype=object)
+            return pd.Series([None] * len(self), self.row_numbers, dtype=object)
         cells = self.cells[name]
         if required and name not in self.lacking:
             self._refuse_blanks(name)
@@ -260,7 +260,7 @@ class Table:
                 errors[cell] = error
         if errors:
             self._refuse_bad_cells(name, errors)
-        return pd.Series([results[cell] for cell in cells], self.lines, dtype=object)
+        return pd.Series([results[cell] for cell in cells], self.row_numbers, dtype=object)
 
     def texts(self, name: str, required: bool = True) -> pd.Series:
         """Return a column as text, with None for blanks."""
@@ -323,18 +323,18 @@ class Table:
 
         values = self.convert(name, number, required, raw=True).astype(float)
         if self.shapes is None and ends_with_sum(self.cells, values):
-            self.fault(self.lines[-1], f"'{name}' is the sum of the rows above", "It would count them twice.")
+            self.fault(self.row_numbers[-1], f"'{name}' is the sum of the rows above", "It would count them twice.")
         return values
 
     # Handing over the result
 
     def frame(self, **columns: object) -> pd.DataFrame:
-        """Return the converted columns, with the row numbers as the column "line", and note the unused columns.
+        """Return the converted columns, with the row numbers as the column "row_number", and note the unused columns.
 
         Unlike `finish` it raises nothing, so a reader can compare rows before it calls `check`.
         """
         self._report_unused_columns()
-        return pd.DataFrame({"line": self.lines, **columns}, index=self.lines)
+        return pd.DataFrame({"row_number": self.row_numbers, **columns}, index=self.row_numbers)
 
     def _report_unused_columns(self) -> None:
         unused = [heading for heading in self.others if heading not in self._numeric_names]

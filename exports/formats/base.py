@@ -6,10 +6,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from emisbase.db.queries.allocation import Link, PointSource
 from emisbase.etl.config.jobs import JobSettings
 from emisbase.etl.config.settings import Settings
 from emisbase.exports import naming
@@ -51,9 +52,10 @@ class JobEmissions:
 
     mechanism: Mechanism
     gridded: Emissions  # by grid cell
-    # The sources that are kept out of `gridded`. In place of cells, their rates are by position in `items`.
+    # The sources that are kept out of `gridded`. In place of cells, their rates are by stack or by link.
     separate: Emissions = field(default_factory=lambda: Emissions([]))
-    items: Sequence[Any] = ()  # the stacks or the road links
+    stacks: Sequence[PointSource] = ()
+    links: Sequence[Link] = ()
     # A format that is `by_country` finds all emissions here instead, by country code.
     countries: Mapping[str, JobEmissions] = field(default_factory=dict)
 
@@ -63,7 +65,8 @@ class JobEmissions:
             self.mechanism,
             self.gridded.of_sector(sector),
             self.separate.of_sector(sector),
-            self.items,
+            self.stacks,
+            self.links,
             {code: country.of_sector(sector) for code, country in self.countries.items()},
         )
 

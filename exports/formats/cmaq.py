@@ -10,10 +10,11 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from emisbase.db.queries.allocation import PointSource
 from emisbase.exports.atomic import finished
 from emisbase.exports.formats.base import JobEmissions, OutputFile
 from emisbase.exports.formats.model_format import ModelFormat, ModelOptions
@@ -55,7 +56,7 @@ class CmaqFormat(ModelFormat[CmaqOptions]):
     def write(self, output: OutputFile, emissions: JobEmissions, ledger: Ledger) -> list[Path]:
         self._write_rates(output, emissions.mechanism, emissions.gridded, self._description, ledger)
         paths = [output.path, self._write_griddesc(output.path.parent / self.options.griddesc)]
-        if emissions.items:
+        if emissions.stacks:
             paths += self._write_inline_files(output, emissions, ledger)
         return paths
 
@@ -110,7 +111,7 @@ class CmaqFormat(ModelFormat[CmaqOptions]):
     def _write_inline_files(self, gridded: OutputFile, emissions: JobEmissions, ledger: Ledger) -> list[Path]:
         """Write the two files for inline stacks. Each has one column, one layer, and a row for each stack."""
         description = self._description._replace(
-            NCOLS=1, NROWS=len(emissions.items), VGTYP=ioapi.MISSING, VGTOP=0, VGLVLS=[0, 0]
+            NCOLS=1, NROWS=len(emissions.stacks), VGTYP=ioapi.MISSING, VGTOP=0, VGLVLS=[0, 0]
         )
         rates = gridded._replace(path=_inline_rates_path(gridded.path))
         self._write_rates(rates, emissions.mechanism, emissions.separate, description, ledger)
@@ -120,7 +121,7 @@ class CmaqFormat(ModelFormat[CmaqOptions]):
 
     def _write_stack_groups(self, output: OutputFile, emissions: JobEmissions, description: GridDescription) -> None:
         map_units = "degrees" if self.grid.projection.in_degrees else "m"
-        variables = _stack_variables(emissions.items, description, map_units)
+        variables = _stack_variables(emissions.stacks, description, map_units)
         names = [variable.name for variable in variables]
         provenance = self.provenance(output, emissions.mechanism)
         with finished(output.path) as unfinished, new_netcdf(unfinished, model_flavour(compress=False)) as dataset:
@@ -150,7 +151,7 @@ class _StackVariable(NamedTuple):
     values: Floats | Ints  # one for each stack
 
 
-def _stack_variables(stacks: Sequence[Any], grid: GridDescription, map_units: str) -> list[_StackVariable]:
+def _stack_variables(stacks: Sequence[PointSource], grid: GridDescription, map_units: str) -> list[_StackVariable]:
     """Return the contents of the stack groups file, in which each stack is a group of its own."""
 
     def column(name: str) -> Floats:

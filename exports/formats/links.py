@@ -27,7 +27,7 @@ class ByLink(Format[Options]):
 def link_amounts(emissions: JobEmissions, hours: Hours, summed: bool = False) -> Iterator[tuple[str, Floats]]:
     """Give each species with its mol or g as (hour, link). If `summed`, one row holds the total of all the hours."""
     rates = emissions.separate.rates(hours, summed)
-    shape = (1 if summed else len(hours), len(emissions.items))
+    shape = (1 if summed else len(hours), len(emissions.links))
     for species in emissions.mechanism.species:
         at_ground = rates(species, 0)
         yield species, np.zeros(shape) if at_ground is None else at_ground.amounts()
@@ -37,9 +37,9 @@ def link_geometries(emissions: JobEmissions) -> NDArray[np.object_]:
     """Return each link's shapely geometry, in longitude and latitude. A job with no link is refused."""
     import shapely
 
-    if not emissions.items:
+    if not emissions.links:
         raise BadValue("no road link lies on the grid", "Check the grid's position.")
-    return shapely.from_wkb([link.geom for link in emissions.items])
+    return shapely.from_wkb([link.geom for link in emissions.links])
 
 
 class LinkOptions(Settings):
@@ -56,8 +56,8 @@ class LinksFormat(ByLink[LinkOptions]):
         import geopandas as gpd
 
         properties = {
-            "link": [as_text(link.link) for link in emissions.items],
-            "length_km": [link.length_km for link in emissions.items],
+            "link": [as_text(link.link) for link in emissions.links],
+            "length_km": [link.length_km for link in emissions.links],
         }
         links = gpd.GeoDataFrame(properties, geometry=link_geometries(emissions), crs=4326)
         divisor_km = np.where(links["length_km"] > 0, links["length_km"], 1)

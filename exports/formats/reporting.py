@@ -11,7 +11,7 @@ import numpy as np
 
 from emisbase.exports.atomic import finished
 from emisbase.exports.formats.base import JobEmissions, OutputFile, WholeYear, check_and_book
-from emisbase.models.engine.emissions import Emissions, added
+from emisbase.models.engine.emissions import Emissions, sum_rates
 from emisbase.models.engine.ledger import Ledger
 from emisbase.models.speciation.mechanism import Mechanism
 from emisbase.models.support.arrays import Floats, Hours
@@ -86,7 +86,7 @@ class _ByCountry(WholeYear):
         """Give a country's area sources at their cells' centres, and then its point sources at their own positions."""
         import pandas as pd
 
-        stack_lon_lat = np.reshape([(stack.lon, stack.lat) for stack in emissions.items], (-1, 2))
+        stack_lon_lat = np.reshape([(stack.lon, stack.lat) for stack in emissions.stacks], (-1, 2))
         source_types = (
             (_AREA, emissions.gridded, self.grid.layers, self.grid.locate),
             (_POINT, emissions.separate, 1, lambda stacks: stack_lon_lat[stacks].T),
@@ -111,7 +111,7 @@ def _total_grams(
     for sector in sources.sectors:
         rates = sources.of_sector(sector).rates(hours, summed=True)
         for pollutant in mechanism.species:
-            all_layers = added([rates(pollutant, layer) for layer in range(layers)])
+            all_layers = sum_rates([rates(pollutant, layer) for layer in range(layers)])
             if all_layers is not None:
                 yield sector, pollutant, all_layers.amounts()[0]
 

@@ -53,7 +53,7 @@ class _Segments(NamedTuple):
     """The straight segments that the links are split into."""
 
     ends: Floats  # (segment, 4): x and y of the start, then of the end, in metres and to the millimetre
-    link: Ints  # each segment's link, as a position in `JobEmissions.items`
+    link: Ints  # each segment's link, as a position in `JobEmissions.links`
     length_m: Floats  # on the map
 
 
@@ -77,7 +77,7 @@ class RlineFormat(ByLink[RlineOptions]):
         segments = self._segments(emissions)
         rows = self._segment_rows(segments, emissions)
         # A link's mass is spread evenly over the length of all its segments.
-        link_length_m = np.bincount(segments.link, segments.length_m, len(emissions.items))
+        link_length_m = np.bincount(segments.link, segments.length_m, len(emissions.links))
         write_rates = self._write_stock if self.options.variant == "stock" else self._write_bsc
         read_back_g = dict.fromkeys(emissions.mechanism.species, 0.0)
         with finished(output.path) as stem:
@@ -109,7 +109,7 @@ class RlineFormat(ByLink[RlineOptions]):
         options = self.options
         rows = []
         for (x0, y0, x1, y1), position in zip(segments.ends, segments.link, strict=True):
-            link = emissions.items[position]
+            link = emissions.links[position]
             group = re.sub(r"[^A-Za-z0-9_.-]", "_", f"L{link.link}")[:_LONGEST_GROUP_NAME]
             start = f"{x0:.3f} {y0:.3f} {options.height_m:g}"
             end = f"{x1:.3f} {y1:.3f} {options.height_m:g}"

@@ -1,132 +1,144 @@
-"""A job's annual mass by cell and by part of a region, for analysts' SQL and for the report."""
+"""A job's annual mass by cell and by subregion, for analysts' SQL and for the report."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
 from scipy import sparse
 
-from emisbase.db.connection import Database
-from emisbase.db.pg_arrays import DOUBLE, to_binary
-from emisbase.db.queries.placement import Placement, place
-from emisbase.db.queries.surrogates import grid_parameters
-from emisbase.etl.profiles.source_groups import GroupMaps, SourceGroup, field_maker, numbered
-from emisbase.exports.job.gridded import remapped
-from emisbase.exports.job.link_masses import annual_link_maps
-from emisbase.exports.job.plan import Plan
-from emisbase.exports.job.prepare import book_annual, placed_maps
+from emisbase.db.queries import maps as stored
+from emisbase.db.queries.allocation import SourceSplit
+from emisbase.etl.emitters.scope import AnnualMaps, JobScope, add_map
+from emisbase.etl.emitters.source_groups import GroupMaps, SourceGroup
+from emisbase.exports.job.placement import (
+    PlacedSources,
+    close_annual_ledger,
+    place_sources,
+    shared_maps,
+    with_sector_maps,
+)
 from emisbase.models.engine.ledger import Ledger
+from emisbase.models.spatial.grid import Grid
+from emisbase.models.support.arrays import Ints
+from emisbase.models.support.matrices import numbered, numbers_of, summing
 from emisbase.models.temporal.allocation import TimePattern, hour_shares
 
 
-class AnnualMaps(NamedTuple):
-    """`profiled` follow time patterns. `computed` are the road links and natural sources, by sector and pollutant."""
-
-    placement: Placement
+class JobMaps(NamedTuple):
+    placed: PlacedSources
+    # The sources that follow time patterns, and those whose hours their sectors compute.
     profiled: GroupMaps
-    computed: dict[tuple[str, str], Any]
+    computed: AnnualMaps
 
 
-def annual_maps(db: Database, plan: Plan, ledger: Ledger) -> AnnualMaps:
-    placement = place(db, plan.release, plan.format.grid, plan.selection, plan.journal)
-    inventories, _, natural = remapped(db, plan, placement.on_cells, ledger)
-    profiled = placed_maps(plan, placement, set())[0].joined(inventories.by_area(placement.urban_share))
-    computed = natural | annual_link_maps(db, plan, placement, ledger)
-    book_annual(ledger, placement, [profiled])
-    return AnnualMaps(placement, profiled, computed)
+class _MapKey(NamedTuple):
+    """What stored masses are kept apart by."""
+
+    sector: str
+    pollutant: str
+    # None where the hours depend on more than fixed profiles.
+    pattern: TimePattern | None
 
 
-def _fixed(field: SourceGroup) -> TimePattern | None:
-    return field.pattern if field.pattern.is_fixed else None
+def annual_maps(job: JobScope, ledger: Ledger) -> JobMaps:
+    """Place all of a job's annual mass in cells, and enter it in the ledger."""
+    placed = place_sources(job)
+    profiled = with_sector_maps(job, placed, shared_maps(job, placed).on_cells, ledger)
+    computed: AnnualMaps = {}
+    for sector, splits in placed.left_to_sectors.items():
+        for key, annual_kg in sector.annual_maps(job, splits, ledger).items():
+            add_map(computed, key, annual_kg)
+    close_annual_ledger(ledger, placed, [profiled])
+    return JobMaps(placed, profiled, computed)
 
 
-def store_annual_maps(db: Database, plan: Plan, ledger: Ledger) -> None:
-    placement, profiled, computed = annual_maps(db, plan, ledger)
-    keys = [(field.sector, field.pollutant, _fixed(field)) for field in profiled.fields] + [
-        (*key, None) for key in computed
-    ]
-    rows = numbered(keys)
-    merge = sparse.csr_array(
-        (np.ones(len(keys)), ([rows[key] for key in keys], np.arange(len(keys)))), (len(rows), len(keys))
-    )
-    kg = sparse.csr_array(merge @ sparse.vstack([profiled.annual_kg.tocsr(), *computed.values()], "csr"))
-    by_part = _by_part(plan, placement)
-    patterns = numbered(pattern for *_, pattern in [*rows, *by_part] if pattern)
+def store_annual_maps(job: JobScope, name: str, ledger: Ledger) -> None:
+    """Store the maps under the job's name, in place of any that it stored for this release before."""
+    db = job.db
+    placed, profiled, computed = annual_maps(job, ledger)
+    keys_by_row = [_key_of(group) for group in profiled.groups]
+    keys_by_row += [_MapKey(sector, pollutant, None) for sector, pollutant in computed]
+    keys, key_of_row = numbers_of(keys_by_row)
+    cell_kg = summing(key_of_row, len(keys)) @ sparse.vstack([profiled.annual_kg.take(), *computed.values()], "csr")
+    subregion_kg = _mass_by_subregion(job, placed)
+    patterns = numbered(key.pattern for key in [*keys, *(key for _, key in subregion_kg)] if key.pattern)
+
+    def pattern_number(key: _MapKey) -> int | None:
+        return patterns[key.pattern] if key.pattern else None
+
     with db.alone("maps"):
-        number = _replace_map(db, plan)
-        shares = [
-            (number, n, to_binary(hour_shares(pattern, plan.format.hours), DOUBLE)) for pattern, n in patterns.items()
+        map_id = stored.replace_map(db, job.release, name, job.grid)
+        stored.store_patterns(db, map_id, [hour_shares(pattern, job.hours) for pattern in patterns])
+        masses = [
+            stored.SubregionMass(subregion_id, key.sector, key.pollutant, pattern_number(key), kg)
+            for (subregion_id, key), kg in subregion_kg.items()
         ]
-        db.copy_binary("core.map_pattern", {"map_id": "int4", "pattern": "int4", "shares": "bytea"}, shares)
-        parts = [(*key[:3], patterns.get(key[3]), mass_kg) for key, mass_kg in by_part.items()]
-        columns = ["part_id", "sector", "pollutant", "pattern", "mass_kg"]
-        db.copy("core.map_part", pd.DataFrame(parts, columns=columns, dtype=object).assign(map_id=number))
-        _store_cells(db, plan, number, np.unique(kg.indices).astype(np.int64))
-        for pollutant in {key[1] for key in rows}:
-            fields = [key for key in rows if key[1] == pollutant]
-            described = [(number, pollutant, n, key[0], patterns.get(key[2])) for n, key in enumerate(fields, 1)]
-            columns = ["map_id", "pollutant", "position", "sector", "pattern"]
-            db.copy("core.map_field", pd.DataFrame(described, columns=columns, dtype=object))
-            by_cell = kg[[rows[key] for key in fields]].T.tocsr()
-            cells = np.flatnonzero(np.diff(by_cell.indptr))
-            masses = zip(cells.tolist(), by_cell[cells].toarray(), strict=True)
-            types = {"map_id": "int4", "pollutant": "text", "cell": "int4", "total_kg": "float8", "mass_kg": "bytea"}
-            db.copy_binary(
-                "core.map_mass",
-                types,
-                ((number, pollutant, n, float(m.sum()), to_binary(m, DOUBLE)) for n, m in masses),
-            )
-        db.run("ANALYZE core.map, core.map_cell, core.map_field, core.map_mass, core.map_part")
+        stored.store_subregion_masses(db, map_id, masses)
+        stored.store_cells(db, map_id, _cell_outlines(job.grid, np.unique(cell_kg.indices).astype(np.int64)))
+        rows_by_pollutant = defaultdict(list)
+        fields = []
+        for row, key in enumerate(keys):
+            rows_by_pollutant[key.pollutant].append(row)
+            position = len(rows_by_pollutant[key.pollutant])
+            fields.append(stored.MapField(key.pollutant, position, key.sector, pattern_number(key)))
+        stored.store_cell_masses(db, map_id, fields, _cell_masses(cell_kg, rows_by_pollutant))
     for balance in ledger.balances.values():
         balance.period_kg = balance.written_kg = balance.in_domain_kg
 
 
-def _replace_map(db: Database, plan: Plan) -> int:
-    return db.value(
-        "DELETE FROM core.map WHERE release_id = %(release)s AND job = %(job)s; "
-        "INSERT INTO core.map (release_id, job, grid) VALUES (%(release)s, %(job)s, %(grid)s) RETURNING id",
-        job=plan.format.context.name,
-        grid=grid_parameters(db, plan.format.grid),
-        release=plan.release.id,
-    )
+def _key_of(group: SourceGroup) -> _MapKey:
+    return _MapKey(group.sector, group.pollutant, group.pattern if group.pattern.is_fixed else None)
 
 
-def _store_cells(db: Database, plan: Plan, number: int, cells: Any) -> None:
-    grid = plan.format.grid
+def _cell_masses(cell_kg: sparse.csr_array, rows_by_pollutant: dict[str, list[int]]) -> Iterator[stored.CellMass]:
+    for pollutant, rows in rows_by_pollutant.items():
+        by_cell = cell_kg[rows].T.tocsr()
+        cells = np.flatnonzero(np.diff(by_cell.indptr))
+        for cell, masses in zip(cells.tolist(), by_cell[cells].toarray(), strict=True):
+            yield stored.CellMass(pollutant, cell, masses)
+
+
+def _cell_outlines(grid: Grid, cells: Ints) -> pd.DataFrame:
     row, col = np.divmod(cells, grid.nx)
-    x, y = grid.x_edges[col[:, None] + [0, 1, 1, 0]], grid.y_edges[row[:, None] + [0, 0, 1, 1]]
+    x = grid.x_edges[col[:, None] + [0, 1, 1, 0]]
+    y = grid.y_edges[row[:, None] + [0, 0, 1, 1]]
     lon, lat = grid.projection.to_lonlat(x, y)
+    # A cell on the date line stays whole, on the side where its middle lies.
     lon = np.unwrap(lon, period=360, axis=1)
     lon -= 360 * np.floor((lon.mean(axis=1, keepdims=True) + 180) / 360)
-    shapes = shapely.polygons(np.stack([lon, lat], axis=-1))
-    db.copy("core.map_cell", pd.DataFrame({"map_id": number, "cell": cells, "col": col, "row": row, "geom": shapes}))
+    outlines = shapely.polygons(np.stack([lon, lat], axis=-1))
+    return pd.DataFrame({"cell": cells, "col": col, "row": row, "geom": outlines})
 
 
-def _by_part(plan: Plan, placement: Placement) -> dict[tuple[Any, ...], float]:
-    """Mass by part, sector, pollutant and fixed pattern, on the grid or off it."""
-    make, masses = (
-        field_maker(plan.profile_sets, plan.allocator.weather.has("temperature")),
-        defaultdict[Any, float](float),
-    )
-    spread, by_portion = placement.spread_kg.tocoo(), dict[int, Any]()
-    entries = [
-        (placement.portions[entry], placement.parts[column], kg)
-        for entry, column, kg in zip(spread.row.tolist(), spread.col.tolist(), spread.data.tolist(), strict=True)
-        if placement.portions[entry].by_proxy
-    ]
-    located = {
-        item.id: item for item in [*placement.portions, *placement.on_links, *placement.on_cells] if not item.by_proxy
-    }
-    entries += [(item, item.part_ids[0], item.mass_kg) for item in located.values() if item.part_ids]
-    for item, part, kg in entries:
-        by_portion.setdefault(item.id, (item, defaultdict[int, float](float)))[1][part] += kg
-    for item, by_part in by_portion.values():
-        field = make(item, None)
-        pattern = None if field.rural_pattern or item.on_links or item.on_cells else _fixed(field)
-        for part, kg in by_part.items():
-            masses[part, field.sector, field.pollutant, pattern] += kg
+def _mass_by_subregion(job: JobScope, placed: PlacedSources) -> dict[tuple[int, _MapKey], float]:
+    """The annual mass by subregion, on the grid or off it."""
+    splits: dict[int, SourceSplit] = {}
+    kg_by_split: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    spread = placed.spread_kg.tocoo()
+    owners = placed.surrogates.owner[spread.col]
+    for entry, subregion_id, kg in zip(spread.row.tolist(), owners.tolist(), spread.data.tolist(), strict=True):
+        split = placed.entries[entry].split
+        if split.placement == "proxy":
+            splits[split.id] = split
+            kg_by_split[split.id][subregion_id] += kg
+    located = [entry.split for entry in placed.entries if entry.split.placement != "proxy"]
+    located += [split for own in placed.left_to_sectors.values() for split in own]
+    for split in located:
+        if split.subregion_ids:
+            splits[split.id] = split
+            kg_by_split[split.id][split.subregion_ids[0]] = split.mass_kg
+
+    masses: dict[tuple[int, _MapKey], float] = defaultdict(float)
+    for split_id, kg_by_subregion in kg_by_split.items():
+        group = job.grouper.group_of(splits[split_id])
+        key = _key_of(group)
+        if group.rural_pattern or splits[split_id].placement in ("link", "cell"):
+            key = key._replace(pattern=None)
+        for subregion_id, kg in kg_by_subregion.items():
+            masses[subregion_id, key] += kg
     return masses

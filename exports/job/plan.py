@@ -11,17 +11,20 @@ from pathlib import Path
 from typing import Any
 
 from emisbase.db.connection import Database, content_key
+from emisbase.db.queries.allocation import Selection, SourceSplit, selected_sets
 from emisbase.db.queries.mechanisms import read_mechanism
-from emisbase.db.queries.placement import Selection, chosen_sets
 from emisbase.db.queries.profiles import ProfileSet, profile_sets
 from emisbase.db.queries.releases import Release
 from emisbase.etl.config.jobs import JobSettings
 from emisbase.etl.config.project import Project
-from emisbase.etl.config.settings import validated
+from emisbase.etl.config.settings import Settings, validated
+from emisbase.etl.emitters.scope import JobScope
+from emisbase.etl.emitters.source_groups import SourceGrouper
 from emisbase.etl.inventory.datasets import check_files_in_place
-from emisbase.etl.inventory.releases import chosen_release
+from emisbase.etl.inventory.scenarios import chosen_release
 from emisbase.etl.inventory.selection import read_selection
-from emisbase.etl.profiles.temporal_allocator import TemporalAllocator
+from emisbase.etl.profiles.temporal_allocator import TemporalAllocator, check_weather
+from emisbase.etl.sectors.registry import SECTORS
 from emisbase.etl.weather.archive import Weather
 from emisbase.exports.formats.base import Format, JobContext, OutputFile
 from emisbase.exports.formats.registry import FORMATS
@@ -29,92 +32,139 @@ from emisbase.models.speciation.factors import share_held
 from emisbase.models.speciation.mechanism import APPROXIMATE, Mechanism
 from emisbase.models.support.errors import BadValue, Problems, did_you_mean
 from emisbase.models.support.journal import Journal
+from emisbase.models.temporal.allocation import Driver
 from emisbase.models.temporal.weather_profiles import WeatherProfile
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A checked job. It holds no connection, so the load that checks a job can hand its plan to the export."""
+
     release: Release
     format: Format[Any]
     selection: Selection
     mechanism: Mechanism
     profile_sets: dict[int, ProfileSet]
+    # The countries that the selected sources are reported under.
+    countries: list[str]
     output_files: list[OutputFile]
+    # The job and its grid, as a run records them.
     settings: dict[str, object]
-    allocator: TemporalAllocator
+    weather: Weather
     journal: Journal
 
+    @property
+    def name(self) -> str:
+        return self.format.context.name
 
-def check_jobs(db: Database, project: Project, release: Release, jobs: Sequence[str], journal: Journal) -> None:
+    def scope(self, db: Database) -> JobScope:
+        """The job as the sectors and the placing of sources see it, on this connection."""
+        hours = self.format.hours
+        return JobScope(
+            db=db,
+            release=self.release,
+            grid=self.format.grid,
+            hours=hours,
+            selection=self.selection,
+            mechanism=self.mechanism,
+            profile_sets=self.profile_sets,
+            allocator=TemporalAllocator(db, self.weather, self.format.context.folder, hours, self.journal),
+            grouper=SourceGrouper(self.profile_sets, self._driver_of),
+            journal=self.journal,
+        )
+
+    def _driver_of(self, split: SourceSplit) -> Driver | None:
+        sector = next(sector for sector in SECTORS if split.kind in sector.kinds)
+        return sector.driver(split.driver or {}, self.weather)
+
+
+def plan_jobs(
+    db: Database, project: Project, release: Release, names: Sequence[str], journal: Journal | None = None
+) -> dict[str, Plan]:
+    """Plan several jobs, and raise the problems of all. Without a `journal`, each plan keeps its own notes."""
     problems = Problems()
+    plans = {}
     writers: dict[Path, str] = {}
-    for name in jobs:
+    for name in names:
         with problems.collecting(f"{project.path.name}, [job.{name}]"):
-            for output_file in plan_job(db, project, release, name, journal).output_files:
-                if writers.setdefault(output_file.path, name) != name:
-                    raise BadValue(
-                        f"the job '{writers[output_file.path]}' also writes {output_file.path}", "Change one `output`."
-                    )
+            plans[name] = plan_job(db, project, release, name, journal or Journal(quiet=True))
+            for file in plans[name].output_files:
+                if writers.setdefault(file.path, name) != name:
+                    raise BadValue(f"the job '{writers[file.path]}' also writes {file.path}", "Change one `output`.")
     problems.raise_if_any()
+    return plans
 
 
-def format_and_options(project: Project, name: str) -> tuple[type[Format], Any]:
+def format_and_options(project: Project, name: str) -> tuple[type[Format[Any]], Settings]:
+    """The job's format, and those of the job's keys that belong to it."""
     job = project.job(name)
     if job.settings.format not in FORMATS:
         raise BadValue(f"unknown format '{job.settings.format}'", did_you_mean(job.settings.format, FORMATS))
-    kind = FORMATS[job.settings.format]
-    return kind, validated(kind.options_type, job.options, project.path.name, f"[job.{name}]", JobSettings.model_fields)
+    format_type = FORMATS[job.settings.format]
+    section = f"[job.{name}]"
+    return format_type, validated(
+        format_type.options_type, job.options, project.path.name, section, JobSettings.model_fields
+    )
 
 
 def plan_job(db: Database, project: Project, base: Release | None, name: str, journal: Journal) -> Plan:
-    """On the release that the job pins, else on `base`, else on the current one."""
-    job = project.job(name)
-    release = chosen_release(db, project, base, job.settings.release, job.settings.scenario)
+    """Plan a job on the release that it pins, else on `base`, else on the current one."""
+    job = project.job(name).settings
+    release = chosen_release(db, project, base, job.release, job.scenario)
     check_files_in_place(db, release, project.folder)
-    (kind, options), domain = format_and_options(project, name), project.grids[job.settings.grid]
-    stated = job.settings.model_dump(
-        mode="json", exclude_defaults=True, exclude={"schedule", "release"}
-    ) | options.model_dump(mode="json")
-    settings: dict[str, object] = {"job": stated, "grid": asdict(domain.grid)}
-    provenance = {"version": version("emisbase"), "inventory": release.inventory, "release": str(release.number)}
-    if release.scenario:
-        settings["rules"] = [
-            rule.model_dump(exclude_defaults=True) for rule in project.scenarios[release.scenario].rules
-        ]
-    provenance |= {"job": name, "settings": json.dumps(settings)}
-    for warning in domain.warnings:
-        journal.warn(warning)
-    writer = kind(JobContext(name, job.settings, domain, release.year, project.folder, provenance), options, journal)
-    selection = read_selection(db, project, release, job.settings, writer.whole_links)
+    writer, settings = _writer(project, name, release, journal)
+    selection = read_selection(db, project, release, job, writer.whole_links)
     if selection.polygon:
         settings["polygon_key"] = content_key(selection.polygon)
+
     sets = profile_sets(db, release)
-    used = [sets[row.id] for row in chosen_sets(db, release, selection)]
-    if not used:
+    selected = selected_sets(db, release, selection)
+    if not selected:
         raise BadValue("the job selects no source", "Widen its sectors, categories, methods or pollutants.")
-    mechanism = _mechanism(db, release, job.settings.mechanism or writer.default_mechanism, used, journal)
-    mechanism = writer.adapt(mechanism)
+    used = [sets[row.profile_set_id] for row in selected]
+    mechanism = writer.adapt(_mechanism(db, release, job.mechanism or writer.default_mechanism, used, journal))
     _check_speciation(mechanism, used, f"{project.path.name}, [job.{name}]")
-    output_files = writer.output_files(sorted({item.sector for item in used}))
+
+    output_files = writer.output_files(sorted({profiles.sector for profiles in used}))
     if output_files:
         _check_writable(output_files[0].path)
-    weather = Weather(
-        db, release, project.folder, job.settings.weather or release.settings["inventory"]["weather"], journal
-    )
-    allocator = TemporalAllocator(db, weather, project.folder, writer.hours, journal)
-    allocator.check(
-        {profile for item in used for profile in item.times.values() if isinstance(profile, WeatherProfile)}
-    )
-    return Plan(release, writer, selection, mechanism, sets, output_files, settings, allocator, journal)
+    weather = Weather(db, release, project.folder, job.weather or release.settings["inventory"]["weather"], journal)
+    driven = {time for profiles in used for time in profiles.times.values() if isinstance(time, WeatherProfile)}
+    check_weather(weather, driven, writer.hours)
+    countries = sorted({row.country for row in selected})
+    return Plan(release, writer, selection, mechanism, sets, countries, output_files, settings, weather, journal)
+
+
+def _writer(project: Project, name: str, release: Release, journal: Journal) -> tuple[Format[Any], dict[str, object]]:
+    """The job's format, which checks the job as it is made, and the settings that its files' headers name."""
+    job = project.job(name).settings
+    format_type, options = format_and_options(project, name)
+    domain = project.grids[job.grid]
+    shared_keys = job.model_dump(mode="json", exclude_defaults=True, exclude={"schedule", "release"})
+    settings: dict[str, object] = {"job": shared_keys | options.model_dump(mode="json"), "grid": asdict(domain.grid)}
+    if release.scenario:
+        rules = project.scenarios[release.scenario].rules
+        settings["rules"] = [rule.model_dump(exclude_defaults=True) for rule in rules]
+    provenance = {
+        "version": version("emisbase"),
+        "inventory": release.inventory,
+        "release": str(release.number),
+        "job": name,
+        "settings": json.dumps(settings),
+    }
+    for warning in domain.warnings:
+        journal.warn(warning)
+    context = JobContext(name, job, domain, release.year, project.folder, provenance)
+    return format_type(context, options, journal), settings
 
 
 def _mechanism(db: Database, release: Release, name: str | None, used: list[ProfileSet], journal: Journal) -> Mechanism:
     if name is None or name.lower() == "none":
-        return Mechanism.none({item.pollutant for item in used})
+        return Mechanism.none({profiles.pollutant for profiles in used})
     mechanism = read_mechanism(db, release, name.lower())
     if mechanism.name in APPROXIMATE:
         journal.note(f"Mechanism {mechanism.description}.")
-    assigned = {(profile, item.pollutant) for item in used for profile in item.speciation}
+    assigned = {(profile, profiles.pollutant) for profiles in used for profile in profiles.speciation}
     for (profile, pollutant), factors in mechanism.profiles.items():
         if (profile, pollutant) in assigned and (held := share_held(factors)) > 1:
             journal.warn(f"The species of the profile '{profile}' hold {held:.1%} of its {pollutant}.")

@@ -1,104 +1,96 @@
-"""The prepare step: a job's sources on its grid, as the small factors that the writers multiply out."""
+"""A job's sources on its grid, as the small factors that the writers multiply out."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from emisbase.db.connection import Database
-from emisbase.db.queries.placement import Placement, chosen_sets, place
-from emisbase.etl.profiles.source_groups import GroupMaps, merged_fields, numbered
+from emisbase.etl.emitters.scope import JobScope
+from emisbase.etl.emitters.source_groups import GroupMaps
 from emisbase.exports.formats.base import JobEmissions
-from emisbase.exports.job.gridded import remapped
+from emisbase.exports.job.placement import close_annual_ledger, place_sources, shared_maps, with_sector_maps
 from emisbase.exports.job.plan import Plan
-from emisbase.exports.job.roads import road_emitters
-from emisbase.exports.job.stacks import rising, stack_key, stacks_apart
-from emisbase.models.engine.emissions import Emissions
+from emisbase.exports.job.stacks import stacks_apart, with_plume_rise
+from emisbase.models.engine.emissions import Emissions, Emitter
 from emisbase.models.engine.ledger import Ledger
+from emisbase.models.engine.moved import MovedSources
 from emisbase.models.support.errors import some
-from emisbase.models.support.journal import Journal
+from emisbase.models.support.matrices import selector
 from emisbase.models.support.pollutants import mass_in_words
 from emisbase.models.vertical.height import layer_shares
 
+_ONE_LAYER = (1.0,)
+
 
 def prepare(db: Database, plan: Plan, ledger: Ledger) -> JobEmissions:
-    """Place the job's annual mass, building any surrogate that is missing, and enter it in the ledger."""
-    if plan.format.by_country and plan.selection.country is None:
-        countries = sorted({row.country for row in chosen_sets(db, plan.release, plan.selection)})
-        each = {
-            code: prepare(db, replace(plan, selection=replace(plan.selection, country=code)), ledger)
-            for code in countries
-        }
-        return JobEmissions(plan.mechanism, Emissions([]), countries=each)
-    tops_m = plan.format.grid.layer_tops_m
-    placement = place(db, plan.release, plan.format.grid, plan.selection, plan.journal)
-    gridded, on_stacks, stacks = placed_maps(plan, placement, stacks_apart(plan, placement))
-    inventories, natural, _ = remapped(db, plan, placement.on_cells, ledger)
-    gridded = gridded.joined(inventories.by_area(placement.urban_share))
-    roads, links = road_emitters(db, plan, placement, ledger)
-    book_annual(ledger, placement, [gridded, on_stacks])
-    _note_mass_aloft(gridded, tops_m, plan.journal)
-    from_stacks = Emissions(on_stacks.emitters(plan.mechanism, (1.0,), plan.allocator))
+    """Place the job's annual mass, enter it in the ledger, and arrange the emitters as the format asks."""
+    job = plan.scope(db)
     if plan.format.whole_links:
-        return JobEmissions(plan.mechanism, Emissions([]), Emissions(roads), links)
-    emitters = [*gridded.emitters(plan.mechanism, tops_m, plan.allocator), *roads, *natural]
+        return _on_links(job, ledger)
+    if plan.format.by_country:
+        countries = {
+            code: _on_grid(replace(job, selection=replace(job.selection, country=code)), plan, ledger)
+            for code in plan.countries
+        }
+        return JobEmissions(job.mechanism, Emissions([]), countries=countries)
+    return _on_grid(job, plan, ledger)
+
+
+def _on_grid(job: JobScope, plan: Plan, ledger: Ledger) -> JobEmissions:
+    placed = place_sources(job)
+    with_own_profile = [
+        entry
+        for entry in placed.points
+        if "vertical" in job.profile_sets[placed.entries[entry].split.profile_set_id].own
+    ]
+    on_cells, on_stacks, stacks = shared_maps(job, placed, stacks_apart(plan, placed.points, with_own_profile))
+    on_cells = with_sector_maps(job, placed, on_cells, ledger)
+    computed = [
+        emitter for sector, splits in placed.left_to_sectors.items() for emitter in sector.emitters(job, splits, ledger)
+    ]
+    close_annual_ledger(ledger, placed, [on_cells, on_stacks])
+    _note_mass_aloft(job, on_cells)
+
+    from_stacks = Emissions(on_stacks.emitters(job.mechanism, _ONE_LAYER, job.allocator))
+    emitters = on_cells.emitters(job.mechanism, job.grid.layer_tops_m, job.allocator) + computed
     if plan.format.inline_stacks or plan.format.separate_points:
-        return JobEmissions(plan.mechanism, Emissions(emitters), from_stacks, stacks)
-    return JobEmissions(
-        plan.mechanism, Emissions([*emitters, rising(plan, from_stacks, stacks)] if stacks else emitters)
-    )
+        return JobEmissions(job.mechanism, Emissions(emitters), from_stacks, stacks=stacks)
+    if stacks:
+        emitters.append(with_plume_rise(plan, from_stacks, stacks, job.year))
+    return JobEmissions(job.mechanism, Emissions(emitters))
 
 
-def placed_maps(plan: Plan, placement: Placement, apart: set[int]) -> tuple[GroupMaps, GroupMaps, list[Any]]:
-    """The mass on cells, and that of the portions kept `apart` on their stacks."""
-    grid, count = plan.format.grid, len(placement.portions)
-    merge, fields = merged_fields(
-        placement.portions, placement.bands, plan.profile_sets, plan.allocator.weather.has("temperature")
-    )
-    on_cells = {index: row for index, row in placement.facilities.items() if index not in apart}
-    on_stacks = {index: row for index, row in placement.facilities.items() if index in apart}
-    stacks = {stack_key(row): row for row in on_stacks.values()}
-    numbers, stack_cells = numbered(stacks), np.array([row.cell for row in stacks.values()], np.int64)
+def _on_links(job: JobScope, ledger: Ledger) -> JobEmissions:
+    """The job selects only sources on links. Those of all datasets are numbered one after another."""
+    placed = place_sources(job)
+    networks = [
+        network
+        for sector, splits in placed.left_to_sectors.items()
+        for network in sector.link_emitters(job, splits, ledger)
+    ]
+    close_annual_ledger(ledger, placed, [])
 
-    cell_kg = (merge @ placement.spread_kg) @ placement.shapes
-    cell_kg += merge @ _points(on_cells, [row.cell for row in on_cells.values()], (count, grid.cells))
-    stack_kg = merge @ _points(on_stacks, [numbers[stack_key(row)] for row in on_stacks.values()], (count, len(stacks)))
-    return (
-        GroupMaps(fields, cell_kg, grid.locate).by_area(placement.urban_share),
-        GroupMaps(fields, stack_kg, lambda these: grid.locate(stack_cells[these])).by_area(
-            placement.urban_share[stack_cells]
-        ),
-        list(stacks.values()),
-    )
+    links = [link for network in networks for link in network.links]
+    emitters: list[Emitter] = []
+    first = 0
+    for network in networks:
+        emitters.append(MovedSources(network.emitter, selector(first + np.arange(len(network.links)), len(links))))
+        first += len(network.links)
+    return JobEmissions(job.mechanism, Emissions([]), Emissions(emitters), links=links)
 
 
-def _points(facilities: dict[int, Any], columns: list[int], shape: tuple[int, int]) -> sparse.csr_array:
-    return sparse.csr_array(([row.mass_kg for row in facilities.values()], (list(facilities), columns)), shape, float)
-
-
-def book_annual(ledger: Ledger, placement: Placement, all_maps: list[GroupMaps]) -> None:
-    for portion, selected_kg, outside_kg in zip(
-        placement.portions, placement.selected_kg, placement.outside_kg, strict=True
-    ):
-        if selected_kg:
-            ledger.balances[portion.gnfr, portion.pollutant].annual_kg += selected_kg
-            ledger.balances[portion.gnfr, portion.pollutant].outside_domain_kg += outside_kg
-    for maps in all_maps:
-        for field, kg in zip(maps.fields, maps.annual_kg.sum(axis=1), strict=True):
-            ledger.balances[field.sector, field.pollutant].in_domain_kg += kg
-    ledger.check_placed()
-    for key, kg in placement.whole_kg.items():
-        ledger.book_unselected(key, kg)
-
-
-def _note_mass_aloft(maps: GroupMaps, tops_m: tuple[float, ...], journal: Journal) -> None:
-    shares, aloft_kg = cache(layer_shares), defaultdict[str, float](float)
-    for field, kg in zip(maps.fields, maps.annual_kg.sum(axis=1), strict=True):
-        aloft_kg[field.pollutant] += kg * shares(field.bands, tops_m)[1]
+def _note_mass_aloft(job: JobScope, maps: GroupMaps) -> None:
+    tops_m = job.grid.layer_tops_m
+    shares_of = cache(layer_shares)
+    aloft_kg: dict[str, float] = defaultdict(float)
+    for group, kg in zip(maps.groups, maps.annual_kg.sums, strict=True):
+        _, share_aloft = shares_of(group.bands, tops_m)
+        aloft_kg[group.pollutant] += kg * share_aloft
     if masses := [f"{mass_in_words(kg)} of {pollutant}" for pollutant, kg in aloft_kg.items() if kg]:
-        journal.note(f"Mass above the grid's top ({tops_m[-1]:g} m) goes to the top layer: {some(masses, 10)} a year.")
+        job.journal.note(
+            f"Mass above the grid's top ({tops_m[-1]:g} m) goes to the top layer: {some(masses, 10)} a year."
+        )

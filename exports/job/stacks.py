@@ -1,13 +1,12 @@
-"""Facilities that are kept apart from the grid, stack by stack: for plume rise, or for a model's inline files."""
+"""Point sources that are kept apart from the grid, stack by stack: for plume rise, or for a model's inline files."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from emisbase.db.queries.placement import Placement
+from emisbase.db.queries.allocation import PointSource
 from emisbase.exports.job.plan import Plan
 from emisbase.models.engine.emissions import Emitter
 from emisbase.models.engine.rising import RisingSources
@@ -21,57 +20,65 @@ _STACK_DATA = ("stack_height_m", "stack_diameter_m", "exit_velocity_m_s", "exit_
 _SURFACE = ("friction_velocity", "inverse_obukhov_length", "boundary_layer_height")
 
 
-def stack_key(row: Any) -> tuple[object, ...]:
-    return row.dataset_id, row.facility, row.lon, row.lat, *(getattr(row, name) for name in _STACK_DATA)
+def _stack_data(point: PointSource) -> list[float | None]:
+    return [getattr(point, name) for name in _STACK_DATA]
 
 
-def stacks_apart(plan: Plan, placement: Placement) -> set[int]:
-    """The portions whose plumes rise, here or in the model."""
-    facilities, wanted = placement.facilities, plan.format.context.settings.plume_rise
+def stack_key(point: PointSource) -> tuple[object, ...]:
+    """What the pollutants of one stack have in common."""
+    return point.dataset_id, point.facility, point.lon, point.lat, *_stack_data(point)
+
+
+def stacks_apart(plan: Plan, points: Mapping[int, PointSource], with_own_profile: Collection[int]) -> set[int]:
+    """The numbers of the points whose plumes rise, here or in the model.
+
+    Those `with_own_profile` name a vertical profile themselves, which takes the place of our plume rise.
+    """
     if plan.format.separate_points:
-        return set(facilities)
-    apart = {index for index, row in facilities.items() if all(getattr(row, name) for name in _STACK_DATA)}
-    lacking = some(dict.fromkeys(row.facility for index, row in facilities.items() if index not in apart))
+        return set(points)
+    complete = {number for number, point in points.items() if all(_stack_data(point))}
+    incomplete = some(dict.fromkeys(point.facility for number, point in points.items() if number not in complete))
+    journal = plan.journal
     if plan.format.inline_stacks:
-        if lacking:
-            plan.journal.warn(
-                f"These facilities stay in the gridded file, for want of {' or '.join(_STACK_DATA)}: {lacking}."
+        if incomplete:
+            journal.warn(
+                f"These facilities stay in the gridded file, for want of {' or '.join(_STACK_DATA)}: {incomplete}."
             )
-        if not apart:
-            plan.journal.warn("No facility on the grid has full stack data, so no inline files are written.")
-        return apart
-    apart = {
-        index for index in apart if "vertical" not in plan.profile_sets[placement.portions[index].profile_set_id].own
-    }
+        if not complete:
+            journal.warn("No facility on the grid has full stack data, so no inline files are written.")
+        return complete
+
+    rising = complete.difference(with_own_profile)
+    wanted = plan.format.context.settings.plume_rise
     if not plan.format.layered or wanted is False:
         return set()
-    if not wanted and not plan.allocator.weather.has("temperature_aloft"):
-        if apart:
-            plan.journal.note("Plumes do not rise, as there is no WRF or MCIP weather; stacks emit at their tops.")
+    if not wanted and not plan.weather.has("temperature_aloft"):
+        if rising:
+            journal.note("Plumes do not rise, as there is no WRF or MCIP weather; stacks emit at their tops.")
         return set()
-    if lacking:
-        plan.journal.note(f"The plumes of these facilities do not rise, for want of stack data: {lacking}.")
-    return apart
+    if incomplete:
+        journal.note(f"The plumes of these facilities do not rise, for want of stack data: {incomplete}.")
+    return rising
 
 
-def rising(plan: Plan, from_stacks: Emitter, rows: Sequence[Any]) -> RisingSources:
-    stacks = plume.Stacks(*np.array([[getattr(row, name) for name in _STACK_DATA] for row in rows]).T)
-    lon, lat = np.array([(row.lon, row.lat) for row in rows]).T
-    year = int(str(plan.format.hours[0])[:4])
+def with_plume_rise(plan: Plan, from_stacks: Emitter, points: Sequence[PointSource], year: int) -> RisingSources:
+    """The stacks' emissions in the grid's cells, and in the layers that their plumes reach in each hour."""
+    stacks = plume.Stacks(*np.array([_stack_data(point) for point in points]).T)
+    lon, lat = np.array([(point.lon, point.lat) for point in points]).T
 
-    def extent(hours: Hours) -> tuple[Floats, Floats]:
+    def extent_m(hours: Hours) -> tuple[Floats, Floats]:
         def at_stacks(variable: str) -> Floats:
-            return plan.allocator.weather.hourly(variable, lon, lat, hours, year).at_positions()
+            return plan.weather.hourly(variable, lon, lat, hours, year).at_positions()
 
-        levels = at_stacks("level_height")
-        celsius, wind = (
-            plume.at_height(levels, at_stacks(name), stacks.height_m) for name in ("temperature_aloft", "wind_aloft")
-        )
-        air = plume.Air(celsius + ZERO_C_IN_K, wind, at_stacks("temperature") + ZERO_C_IN_K, *map(at_stacks, _SURFACE))
+        levels_m = at_stacks("level_height")
+        top_kelvin = plume.at_height(levels_m, at_stacks("temperature_aloft"), stacks.height_m) + ZERO_C_IN_K
+        top_wind = plume.at_height(levels_m, at_stacks("wind_aloft"), stacks.height_m)
+        air = plume.Air(top_kelvin, top_wind, at_stacks("temperature") + ZERO_C_IN_K, *map(at_stacks, _SURFACE))
         rise_m = plume.plume_rise_m(stacks, air)
         if plan.format.context.settings.plume_penetration:
             return plume.penetrating_extent_m(stacks, air, rise_m)
         return plume.plume_extent_m(stacks.height_m, rise_m)
 
     grid = plan.format.grid
-    return RisingSources(from_stacks, selector([row.cell for row in rows], grid.cells), grid.layer_tops_m, extent)
+    to_cells = selector([point.cell for point in points], grid.cells)
+    return RisingSources(from_stacks, to_cells, grid.layer_tops_m, extent_m)

@@ -1,4 +1,4 @@
-"""The mass table that ends a run."""
+"""The mass table and the notes that end a run."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ HEADINGS = ("pollutant", "annual t", "on grid t", "outside t", "period t", "writ
 
 
 def by_pollutant(ledger: Ledger) -> dict[str, Balance]:
+    """The ledger, summed over the sectors."""
     rows = defaultdict(list)
     for (_, pollutant), balance in ledger.balances.items():
         rows[pollutant].append(astuple(balance))
@@ -22,6 +23,8 @@ def by_pollutant(ledger: Ledger) -> dict[str, Balance]:
 
 
 def mass_rows(ledger: Ledger) -> list[list[str]]:
+    """The cells under HEADINGS."""
+
     def tonnes(kg: float) -> str:
         return f"{kg / 1000:,.3f}" if kg == 0 or abs(kg) >= 10 else f"{kg / 1000:.2e}"
 
@@ -32,18 +35,23 @@ def mass_table(ledger: Ledger, read_back: bool) -> str:
     rows = [list(HEADINGS), *mass_rows(ledger)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
-    checked = f"The files were read back, and their mass balances to {FILE_TOLERANCE:g}."
-    return "\n".join([*lines, checked] if read_back else lines)
+    if read_back:
+        lines.append(f"The files were read back, and their mass balances to {FILE_TOLERANCE:g}.")
+    return "\n".join(lines)
 
 
 def report_left_out(ledger: Ledger, journal: Journal) -> None:
+    """Say what mass the files lack, and why."""
     balances = by_pollutant(ledger)
     if not any(balance.in_domain_kg for balance in balances.values()):
         journal.warn("No emissions fall on the grid, so the files hold only zeros. Check the grid's position.")
-    changes: dict[str, float] = defaultdict(float)
+
+    change_kg: dict[str, float] = defaultdict(float)
     for (_, pollutant), kg in ledger.adjusted_away_kg.items():
-        changes[pollutant] -= kg
-    if masses := [f"{mass_in_words(kg)} of {name}" for name, kg in changes.items() if kg]:
+        change_kg[pollutant] -= kg
+    if masses := [f"{mass_in_words(kg)} of {name}" for name, kg in change_kg.items() if kg]:
         journal.note(f"Dated adjustments change the period's mass by {', '.join(masses)}.")
-    if masses := [f"{mass_in_words(b.left_out_kg)} of {name}" for name, b in balances.items() if b.left_out_kg > 0]:
+
+    left_out_kg = {pollutant: balance.left_out_kg for pollutant, balance in balances.items()}
+    if masses := [f"{mass_in_words(kg)} of {name}" for name, kg in left_out_kg.items() if kg > 0]:
         journal.note(f"Left out, as the mechanism has no species for it: {', '.join(masses)}.")

@@ -90,12 +90,12 @@ class Emissions:
         of_emitters = [emitter.rates(hours, summed) for emitter in self.emitters if emitter.streams]
 
         def total(species: str, layer: int) -> FactoredRates | None:
-            return added([rates(species, layer) for rates in of_emitters])
+            return sum_rates([rates(species, layer) for rates in of_emitters])
 
         return total
 
 
-def added(summands: Sequence[FactoredRates | None]) -> FactoredRates | None:
+def sum_rates(summands: Sequence[FactoredRates | None]) -> FactoredRates | None:
     """Add factored rates by joining their terms. Return None if there are none."""
     present = [rates for rates in summands if rates is not None]
     if not present:

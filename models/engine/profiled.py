@@ -5,58 +5,56 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 
 from emisbase.models.engine.emissions import FactoredRates, Rates, SpeciatedStream, Yields
-from emisbase.models.support.arrays import Floats, Hours, Ints
-from emisbase.models.support.matrices import LooseRows
+from emisbase.models.support.arrays import Floats, Hours
+from emisbase.models.support.matrices import SparseRows, numbers_of, summing
 from emisbase.models.temporal.allocation import TimePattern, hour_shares
 
 
 class ProfiledSources:
-    """Fields, each with one account, time pattern and set of layer shares. `rows` are their maps in `annual_kg`."""
+    """The emitter of source groups whose hours are the same at all their places.
+
+    Each group has one stream, one time pattern, one row of `layer_shares` and one row of `annual_kg` by place.
+    """
 
     def __init__(
         self,
         streams: Sequence[SpeciatedStream],
         patterns: Sequence[TimePattern],
         layer_shares: Floats,
-        annual_kg: sparse.csr_array | LooseRows,
-        rows: Ints,
+        annual_kg: SparseRows,
     ) -> None:
-        self.streams, self._yields = streams, Yields(streams, layer_shares)
-        self._annual_kg, self._rows = annual_kg, rows
-        numbers: dict[TimePattern, int] = {}
-        self._pattern_of = np.array([numbers.setdefault(pattern, len(numbers)) for pattern in patterns], np.int64)
-        self._patterns = list(numbers)
+        self.streams = streams
+        self._yields = Yields(streams, layer_shares)
+        self._annual_kg = annual_kg
+        self._patterns, self._pattern_of = numbers_of(patterns)
 
     def of_sector(self, sector: str) -> ProfiledSources:
-        fields = [number for number, stream in enumerate(self.streams) if stream.sector == sector]
+        groups = [number for number, stream in enumerate(self.streams) if stream.sector == sector]
         return ProfiledSources(
-            [self.streams[number] for number in fields],
-            [self._patterns[number] for number in self._pattern_of[fields]],
-            self._yields.layer_shares[fields],
-            self._annual_kg,
-            self._rows[fields],
+            [self.streams[group] for group in groups],
+            [self._patterns[number] for number in self._pattern_of[groups]],
+            self._yields.layer_shares[groups],
+            self._annual_kg.subset(groups),
         )
 
     def period_kg(self, hours: Hours, adjusted: bool = True) -> Floats:
         shares = np.array([hour_shares(pattern, hours, adjusted).sum() for pattern in self._patterns])
-        return self._annual_kg.sum(axis=1)[self._rows] * shares[self._pattern_of]
+        return self._annual_kg.sums * shares[self._pattern_of]
 
     def rates(self, hours: Hours, summed: bool = False) -> Rates:
-        time = np.column_stack([hour_shares(pattern, hours) for pattern in self._patterns])
-        time = time.sum(axis=0, keepdims=True) if summed else time
+        shares = np.column_stack([hour_shares(pattern, hours) for pattern in self._patterns])
+        if summed:
+            shares = shares.sum(axis=0, keepdims=True)
 
-        def patch(per_kg: Floats) -> FactoredRates:
-            fields = np.flatnonzero(per_kg)
-            maps = self._annual_kg[self._rows[fields]]
-            patterns, term = np.unique(self._pattern_of[fields], return_inverse=True)
-            if len(patterns) == len(fields):
-                return FactoredRates(time[:, self._pattern_of[fields]] * per_kg[fields], maps)
-            # Fields that keep one time are added up once, and not in every hour.
-            return FactoredRates(
-                time[:, patterns], sparse.csr_array((per_kg[fields], (term, np.arange(len(term))))) @ maps
-            )
+        def factored_rates(per_kg: Floats) -> FactoredRates:
+            groups = np.flatnonzero(per_kg)
+            maps = self._annual_kg.take(groups)
+            patterns, term = np.unique(self._pattern_of[groups], return_inverse=True)
+            if len(patterns) == len(groups):
+                return FactoredRates(shares[:, self._pattern_of[groups]] * per_kg[groups], maps)
+            # Groups with the same pattern are added up once, and not in every hour.
+            return FactoredRates(shares[:, patterns], summing(term, len(patterns), per_kg[groups]) @ maps)
 
-        return self._yields.rates(patch)
+        return self._yields.rates(factored_rates)

@@ -1,4 +1,4 @@
-"""The longitude-latitude cells of a gridded inventory, and how their mass is shared among the pieces of them."""
+"""The longitude-latitude cells of a gridded inventory, and how their mass is shared among their overlaps."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from emisbase.models.spatial.placement import NO_SUBREGION
 from emisbase.models.support.arrays import Bools, Floats, Ints
 from emisbase.models.support.errors import BadValue
 
@@ -22,7 +23,7 @@ Box = tuple[float, float, float, float]
 
 
 def edges_of(centres: Floats) -> Floats:
-    """Halfway between rising centres. Even steps are rebuilt, as files keep them in single precision."""
+    """The edges halfway between rising centres. Even steps are rebuilt, as files keep them in single precision."""
     if len(centres) < 2 or not (steps := np.diff(centres)).min() > 0:
         raise BadValue("its coordinates do not rise or fall steadily", "Give at least two rows and columns, in order.")
     if np.ptp(steps) > 1e-3 * steps.mean() + 1e-4:
@@ -40,7 +41,7 @@ def in_box(lon: Floats, lat: Floats, box: Iterable[float]) -> Bools:
 
 @dataclass(frozen=True, eq=False)
 class SourceGrid:
-    """Rising edges. Cells are numbered row * columns + column, from the south-west."""
+    """The rising edges of a gridded dataset's cells. A cell's number is row * columns + column, from the south-west."""
 
     lon: Floats
     lat: Floats
@@ -58,7 +59,7 @@ class SourceGrid:
         return float(self.lon[0]), float(self.lat[0]), float(self.lon[-1]), float(self.lat[-1])
 
     def centres(self, cells: Ints) -> tuple[Floats, Floats]:
-        """With longitudes from -180 to 180."""
+        """The cells' middles, with longitudes from -180 to 180."""
         row, col = np.divmod(cells, self.shape[1])
         return ((self.lon[col] + self.lon[col + 1]) / 2 + 180) % 360 - 180, (self.lat[row] + self.lat[row + 1]) / 2
 
@@ -74,7 +75,7 @@ class SourceGrid:
         return np.outer((self.lat[1:] > south + _SAME_DEG) & (self.lat[:-1] < north - _SAME_DEG), cols)
 
     def refined(self, boxes: Iterable[Box]) -> SourceGrid:
-        """Cut at the date line, along the sides of boxes, and wherever a cell is too wide to count as flat."""
+        """This grid, cut at the date line, along the sides of boxes, and where a cell is too wide to be flat."""
         sides = np.reshape([*boxes, (180, -90, 180, 90)], (-1, 4))
         meridians = (sides[:, ::2].ravel() + np.array([[-360], [0], [360]])).ravel()
         return SourceGrid(_refined(self.lon, meridians), _refined(self.lat, sides[:, 1::2].ravel()))
@@ -99,22 +100,22 @@ def _refined(edges: Floats, cuts: Floats) -> Floats:
 
 
 class CellOverlaps(NamedTuple):
-    """Pieces of cells, in the order of `parent`, the position of their cell. `part` is 0 outside all regions."""
+    """What the borders of subregions leave of a source grid's cells, in the order of those cells."""
 
-    parent: Ints
-    number: Ints
+    parent: Ints  # the position of its cell, among the cells that were asked for
+    number: Ints  # by which surrogates know it
     area_m2: Floats
-    part: Ints
-    lon: Floats
+    subregion: Ints  # NO_SUBREGION outside all regions
+    lon: Floats  # a point within it, or else its cell's middle
     lat: Floats
 
     def shares(self, preferred: Bools | None, proxy: Floats | None) -> sparse.csr_array:
-        """(cell, piece). A cell's mass goes to its preferred pieces if it has any, and within regions by the proxy."""
+        """The shares (cell, overlap). Mass goes to a cell's preferred overlaps if any, and within regions by proxy."""
         weight = self.area_m2
         if preferred is not None:
             weight = weight * (preferred | (self._per_cell(preferred.astype(np.float64)) == 0))
         if proxy is not None:
-            inside = weight * (self.part > 0)
+            inside = weight * (self.subregion != NO_SUBREGION)
             amount = proxy * (inside > 0)
             found = self._per_cell(amount)
             by_proxy = self._per_cell(inside) * amount / np.where(found > 0, found, 1)

@@ -32,6 +32,14 @@ class Journal:
                 if not self._quiet:
                     LOGGER.log(logging.WARNING if level == "warning" else logging.INFO, "%s", prefix + text)
 
+    def speak(self) -> None:
+        """Log what a quiet journal has kept so far, and log further entries as they come."""
+        if self._quiet:
+            kept = self.entries
+            self.entries = []
+            self._quiet = False
+            self.extend(kept)
+
     @property
     def warnings(self) -> list[str]:
         return [text for level, text in self.entries if level == "warning"]

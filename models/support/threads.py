@@ -9,7 +9,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-_THREADS = min(os.cpu_count() or 1, 4)
+# How many threads, or connections to the database, work side by side.
+CORES = min(os.cpu_count() or 1, 4)
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -17,11 +18,11 @@ R = TypeVar("R")
 
 def in_order(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Map on several threads, with only a few results waiting at a time."""
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(CORES) as pool:
         waiting: deque[Future[R]] = deque()
         for item in items:
             waiting.append(pool.submit(function, item))
-            if len(waiting) > _THREADS:
+            if len(waiting) > CORES:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from emisbase.models.support.arrays import Floats, Hours, Ints
 from emisbase.models.temporal.clock import QUARTERS_PER_HOUR, Clock, LocalYear, local_year
-from emisbase.models.temporal.weather import month_index
+from emisbase.models.temporal.weather import Series, month_index
 from emisbase.models.temporal.weather_profiles import WeatherProfile
 
 HOURS_PER_WEEK = 168
@@ -35,14 +35,6 @@ class Adjustment(NamedTuple):
     last: str
     factor: float
 
-    def __str__(self) -> str:
-        return f"{self.first} {self.last} {self.factor!r}"
-
-    @classmethod
-    def parse(cls, text: str) -> Adjustment:
-        first, last, factor = text.split()
-        return cls(first, last, float(factor))
-
 
 class Measured(NamedTuple):
     """Hours since 1970 UTC, and their shares of the annual mass. The other hours share the rest by their profiles."""
@@ -51,10 +43,16 @@ class Measured(NamedTuple):
     shares: tuple[float, ...]
 
 
-class Evaporation(NamedTuple):
-    """A day's share of the annual mass in each band of daily mean temperature."""
+class WeatherDriver(Hashable, Protocol):
+    """A sector's own equation for each hour's share of the annual mass, in place of all profiles."""
 
-    daily_shares: tuple[float, ...]
+    def hour_shares(
+        self, weather: Callable[[str, Hours], Series], hours: Hours, adjustments: tuple[Adjustment, ...]
+    ) -> Series:
+        """The shares of these hours. `weather` gives any variable at the sources' positions."""
+
+
+Driver = Measured | WeatherDriver
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ class TimePattern:
     standard_time: bool = False
     day: Weights | GriddedProfile | WeatherProfile | None = None
     adjustments: tuple[Adjustment, ...] = ()
-    driver: Measured | Evaporation | None = None
+    driver: Driver | None = None
 
     @property
     def is_fixed(self) -> bool:
@@ -117,8 +115,8 @@ def with_measured(shares: YearShares, measured: Measured, year: int, hours_of_ye
 class YearShares:
     """Day weight x hour weight on the local clock, over their sum in the calendar year.
 
-    `days` is (local day, site) and `hours` (24 or 168, site); either may have a single site that serves all.
-    With `usual_days` the sum is taken over those instead, as for a forecast.
+    `days` is (local day, weather point) and `hours` is (24 or 168, weather point). Either may have a single point that
+    serves all. With `usual_days` the sum is taken over those instead, as for a forecast.
     """
 
     def __init__(
@@ -135,7 +133,7 @@ class YearShares:
         self._factors = adjustment_factors(local.dates, adjustments)
 
     def at(self, hours_of_year: Ints, adjusted: bool = True) -> Floats:
-        """(hour, site). An hour that spans two local ones takes their time-weighted mean."""
+        """(hour, weather point). An hour that spans two local ones takes their time-weighted mean."""
         total = np.zeros((len(hours_of_year), len(self._total)))
         for quarter in range(QUARTERS_PER_HOUR):
             index = hours_of_year * QUARTERS_PER_HOUR + quarter

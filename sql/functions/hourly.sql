@@ -69,7 +69,7 @@ BEGIN
         RAISE 'unknown region ''%''', region USING ERRCODE = 'data_exception';
     END IF;
     RETURN QUERY SELECT * FROM core.hourly(chosen, ARRAY(
-        SELECT mass FROM core.map_part AS mass JOIN core.part ON part.id = part_id WHERE map_id = chosen.id AND code = ANY (lineage)
+        SELECT mass FROM core.map_part AS mass JOIN core.part AS subregion ON subregion.id = part_id WHERE map_id = chosen.id AND code = ANY (lineage)
     ), first_hour, hours);
 END
 $$;

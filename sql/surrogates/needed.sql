@@ -1,6 +1,6 @@
 -- Gives the proxy datasets that the release's rules could spread a total by, and those that tell urban
 -- from rural cells if a profile has such variants.
-SELECT proxy.*, dataset.key
+SELECT proxy.name, proxy.shape, dataset.key, dataset_id, used.file, proxy.crs, proxy.per_area, proxy.snap_km
 FROM core.release_dataset AS used
 JOIN input.proxy USING (dataset_id)
 JOIN input.dataset ON dataset.id = used.dataset_id
@@ -8,8 +8,8 @@ WHERE used.release_id = %(release)s AND proxy.name IN (
     SELECT term.proxy
     FROM core.choice JOIN core.proxy_term AS term ON (term.release_id, term.rule) = (choice.release_id, choice.profile)
     WHERE choice.release_id = %(release)s AND choice.role = 'proxy' AND choice.profile_set_id IN (
-        SELECT profile_set_id FROM core.portion JOIN core.source ON source.id = source_id
-        WHERE source.release_id = %(release)s AND facility_id IS NULL AND site IS NULL
+        SELECT profile_set_id FROM core.portion AS split JOIN core.source ON source.id = source_id
+        WHERE source.release_id = %(release)s AND placement = 'proxy'
     )
     UNION ALL
     SELECT unnest(ARRAY['urban', 'rural'])

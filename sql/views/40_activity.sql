@@ -23,7 +23,7 @@ COMMENT ON COLUMN core.activity_product.method IS 'The method, such as livestock
 COMMENT ON COLUMN core.activity_product.sector IS 'NFR or GNFR code';
 COMMENT ON COLUMN core.activity_product.category IS 'What it is reported under';
 COMMENT ON COLUMN core.activity_product.activity IS 'Its name, by which an input of kind emission_factors replaces a factor';
-COMMENT ON COLUMN core.activity_product.region IS 'Region code as written; null at a site';
+COMMENT ON COLUMN core.activity_product.region IS 'Region code as written; null at a location';
 COMMENT ON COLUMN core.activity_product.site IS 'A dock, runway, flight path or stretch of water; null in a region';
 COMMENT ON COLUMN core.activity_product.profiles IS 'Its own profile IDs';
 COMMENT ON COLUMN core.activity_product.defaults IS 'The method''s profile IDs';
@@ -32,7 +32,7 @@ COMMENT ON COLUMN core.activity_product.unit IS 'Unit of the amount; engine work
 COMMENT ON COLUMN core.activity_product.pollutant IS 'Standard pollutant name';
 COMMENT ON COLUMN core.activity_product.kg_per_unit IS 'Emission factor';
 COMMENT ON COLUMN core.activity_product.factor_unit IS 'The unit that the factor is per';
-COMMENT ON COLUMN core.activity_product.factor_file IS 'The user''s file of the factor; null if it is built in';
+COMMENT ON COLUMN core.activity_product.factor_file IS 'The input of kind emission_factors that gave the factor; null for the sector''s table';
 COMMENT ON COLUMN core.activity_product.mass_kg IS 'Amount times factor, before any scaling to a reported total';
 
 CREATE OR REPLACE VIEW report.activity_emission AS
@@ -50,11 +50,11 @@ COMMENT ON COLUMN report.activity_emission.method IS 'The method, such as livest
 COMMENT ON COLUMN report.activity_emission.sector IS 'GNFR letter';
 COMMENT ON COLUMN report.activity_emission.category IS 'What it is reported under';
 COMMENT ON COLUMN report.activity_emission.activity IS 'Its name, by which an input of kind emission_factors replaces a factor';
-COMMENT ON COLUMN report.activity_emission.region IS 'Region code as written; null at a site';
+COMMENT ON COLUMN report.activity_emission.region IS 'Region code as written; null at a location';
 COMMENT ON COLUMN report.activity_emission.site IS 'A dock, runway, flight path or stretch of water; null in a region';
 COMMENT ON COLUMN report.activity_emission.amount IS 'Activity per year';
 COMMENT ON COLUMN report.activity_emission.unit IS 'Unit of the amount; engine work is in GJ (1 kWh = 0.0036 GJ)';
 COMMENT ON COLUMN report.activity_emission.pollutant IS 'Standard pollutant name';
 COMMENT ON COLUMN report.activity_emission.kg_per_unit IS 'Emission factor';
-COMMENT ON COLUMN report.activity_emission.factor_file IS 'The user''s file of the factor; null if it is built in';
+COMMENT ON COLUMN report.activity_emission.factor_file IS 'The input of kind emission_factors that gave the factor; null for the sector''s table';
 COMMENT ON COLUMN report.activity_emission.mass_kg IS 'Amount times factor, before any scaling to a reported total';

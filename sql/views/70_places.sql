@@ -42,9 +42,9 @@ FROM core.shown_release AS shown
 JOIN core.release ON release.id = shown.release_id
 JOIN core.map USING (release_id)
 JOIN core.map_part AS mass ON mass.map_id = map.id
-JOIN core.part ON part.id = mass.part_id
-CROSS JOIN unnest(part.lineage) AS holder
-JOIN core.region ON (region.geography_id, region.code) = (part.geography_id, holder)
+JOIN core.part AS subregion ON subregion.id = mass.part_id
+CROSS JOIN unnest(subregion.lineage) AS holder
+JOIN core.region ON (region.geography_id, region.code) = (subregion.geography_id, holder)
 GROUP BY 1, 2, 3, 4, 5, 6, 7, 8;
 
 COMMENT ON VIEW report.region_emission IS 'Annual mass in every region, as the proxies spread it. Filter on job and level before summing';
@@ -101,17 +101,17 @@ CREATE OR REPLACE VIEW report.source_profile AS
 SELECT DISTINCT inventory.name AS inventory, source.region, sector.gnfr AS sector,
     coalesce(source.category, nullif(source.sector, sector.gnfr)) AS category, source.pollutant, source.method,
     facility.facility, profile_set.region AS within, choice.role, split_part(choice.profile, '#', 1) AS profile,
-    CASE WHEN choice.precedence = 3000000 THEN 'its own' WHEN rule.id IS NULL THEN 'default of its method'
+    CASE WHEN choice.precedence = core.own_precedence() THEN 'its own' WHEN rule.id IS NULL THEN 'default of its method'
         WHEN rule.tier = 0 THEN 'built in' ELSE rule.file || ', row ' || rule.line END AS reason
 FROM core.inventory
 JOIN core.source USING (release_id)
 JOIN input.sector ON sector.code = source.sector
-JOIN core.portion ON portion.source_id = source.id
-JOIN core.profile_set ON profile_set.id = portion.profile_set_id
+JOIN core.portion AS split ON split.source_id = source.id
+JOIN core.profile_set ON profile_set.id = split.profile_set_id
 JOIN core.choice ON choice.profile_set_id = profile_set.id AND choice.rank = 1
 LEFT JOIN core.rule ON rule.id = choice.rule_id
 LEFT JOIN input.facility ON facility.id = source.facility_id
-WHERE choice.role <> 'proxy' OR (source.facility_id IS NULL AND source.site IS NULL);
+WHERE choice.role <> 'proxy' OR source.placement = 'proxy';
 
 COMMENT ON VIEW report.source_profile IS 'The proxy and profiles that each source was given, and why';
 COMMENT ON COLUMN report.source_profile.inventory IS 'The inventory''s name';

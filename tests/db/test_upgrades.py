@@ -32,7 +32,7 @@ def empty_database(server, database):
 def shown(url):
     """What the views show, without the upgrade that any command would make."""
     with Database(url) as db:
-        return stored_revision(db), [sorted(map(repr, db.rows(f"TABLE report.{view}"))) for view in VIEWS]
+        return stored_revision(db), [sorted(map(repr, db.run(f"TABLE report.{view}"))) for view in VIEWS]
 
 
 def test_an_older_database_is_backed_up_and_then_migrated_with_its_data(work, database, monkeypatch):

@@ -30,7 +30,7 @@ def links(work, *more, temperature_c=10, first=(), **options):
     work.features("roads", features, temperature_c=temperature_c, **options)
 
 
-def terms_of(work, fleets, **options):
+def vehicle_factors_of(work, fleets, **options):
     """Load the project and return the vehicle factors of these fleets."""
     work.command("load")
     with open_database() as db:

@@ -61,7 +61,13 @@ def read_sample(item, folder, option="path", file=None, journal=None, **more):
 
 def total_of(rows, column):
     table, name = column.split(".")
-    return sum(np.nansum(getattr(value, "amounts", value)) for value in rows[table][name].dropna())
+    return sum(np.nansum(_numbers_in(value)) for value in rows[table][name].dropna())
+
+
+def _numbers_in(value):
+    if isinstance(value, dict):
+        return [cell for cell in value.values() if isinstance(cell, float)]
+    return getattr(value, "amounts", value)
 
 
 def comparable(rows):
@@ -80,7 +86,7 @@ def comparable(rows):
 
     return {
         name: sorted(
-            repr(plain(row)) for row in frame.drop(columns=["line", "number"], errors="ignore").to_dict("records")
+            repr(plain(row)) for row in frame.drop(columns=["row_number", "number"], errors="ignore").to_dict("records")
         )
         for name, frame in rows.items()
     }
@@ -189,19 +195,19 @@ SAMPLES = {
     ),
     "bands": sample("vertical_profiles", "id,r0_100,r100_200\nhigh,0.25,0.75", "height_band.top_m", 300),
     "weather_profiles": sample(
-        "weather_profiles", "id,method,base_c,offset\na,heating,15.5,0.2\nb,heating,,", "weather_profile.line", 5
+        "weather_profiles", "id,method,base_c,offset\na,heating,15.5,0.2\nb,heating,,", "weather_profile.row_number", 5
     ),
-    "profile_means": sample("profile_means", "id,members\na,b + c\nd,b + e", "profile_mean.line", 5),
+    "profile_means": sample("profile_means", "id,members\na,b + c\nd,b + e", "profile_mean.row_number", 5),
     "adjustments": sample(
         "adjustments",
         "start,end,factor,sector,region\n2019-03-04,2019-03-15,0.5,F,NO\n2019-05-06,2019-05-07,2,A,NA",
-        "assignment.line",
+        "assignment.row_number",
         5,
     ),
     "assignments": sample(
         "assignments",
         "sector,region,pollutant,proxy,hour\nF,NO,,0.7 roads + 0.3 population > area,\n7,01,PM2.5,,flat",
-        "assignment.line",
+        "assignment.row_number",
         5,
     ),
     "speciation_profiles": sample(
@@ -261,6 +267,12 @@ SAMPLES = {
     ),
     "road_scaling": sample(
         "road_scaling", "category,pollutant,factor\nPC,NOx,1.5\nBUS,,0.75", "road_scaling.factor", 2.25
+    ),
+    "road_wear": sample(
+        "road_wear",
+        "kind,energy,tyre,brake,road,resuspension\ncar,electric,0.0125,0.002,0.015,0.02\ntruck|bus,,0.5,0.03,0.07,0.4",
+        "factor_row.cells",
+        1.0495,
     ),
     "residential": sample(
         "residential",
@@ -357,7 +369,7 @@ SAMPLES = {
     "electricity": sample(
         "measurements",
         _series("date,hour,gas", "2019-03-{d},{h},{v}"),
-        "time_profile.line",
+        "time_profile.row_number",
         0,
         id="m",
         method="electricity",

@@ -93,8 +93,8 @@ def _masses_from_columns(table: Table, columns: dict[str, _MassColumn]) -> pd.Da
         if unit is None and "unit" not in table:
             remedy = 'Add fill = {unit = "t"}, with the true unit.'
             table.problems.add(table.file.name, f"the column '{heading}' has no unit", remedy)
-        units = table.texts("unit") if unit is None else pd.Series(unit, table.lines)
-        by_column.append(_in_kilograms(table, heading, pd.Series(pollutant, table.lines), units, required=False))
+        units = table.texts("unit") if unit is None else pd.Series(unit, table.row_numbers)
+        by_column.append(_in_kilograms(table, heading, pd.Series(pollutant, table.row_numbers), units, required=False))
     return pd.concat(by_column).sort_index(kind="stable")
 
 
@@ -110,7 +110,7 @@ def _pollutant_columns(table: Table, settings: AmountSettings) -> dict[str, _Mas
     """The columns of masses by heading: those that the option `pollutants` names, or else those named for one."""
     if settings.pollutants:
         extra = table.file.extra_pollutants
-        named = {table.claim(theirs): pollutant_name(ours, extra) for ours, theirs in settings.pollutants.items()}
+        named = {table.use_heading(theirs): pollutant_name(ours, extra) for ours, theirs in settings.pollutants.items()}
         return {heading: _MassColumn(pollutant, _unit_in(heading, pollutant)) for heading, pollutant in named.items()}
     columns = {heading: column for heading in table.others if (column := _recognised_column(table, heading))}
     if columns:

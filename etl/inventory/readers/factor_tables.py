@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from emisbase.db.queries.factor_tables import FactorRow
-from emisbase.etl.activity.factor_tables import ACTIVITY, CheckedTable
+from emisbase.etl.activity.factor_tables import ACTIVITY
 from emisbase.etl.config.inputs import InputFile, InputSettings, Rows
 from emisbase.etl.profiles.time_profiles import REMARKS
 from emisbase.etl.reference.factor_tables import FactorTable, Number, Text
@@ -32,8 +32,7 @@ def read_factor_table(declared: FactorTable, file: InputFile, settings: InputSet
     cells = pd.DataFrame({column.name: read_column(table, column, column.required) for column in declared.columns})
     table.refuse_repeats(pd.DataFrame({key.name: _in_one_spelling(key, cells[key.name]) for key in declared.keys}))
     rows = cells.astype(object).where(cells.notna(), None).to_dict("records")
-    if isinstance(declared, CheckedTable):
-        _apply_checks(declared, table, rows)
+    _apply_checks(declared, table, rows)
     table.check()
 
     is_built_in = file.path == declared.built_in
@@ -44,7 +43,7 @@ def read_factor_table(declared: FactorTable, file: InputFile, settings: InputSet
     source = packaged_source(file.path) if is_built_in else None
     return {
         "factor_table": pd.DataFrame([{"name": declared.name, "source": source}]),
-        "factor_row": pd.DataFrame({"line": table.lines, "cells": rows}),
+        "factor_row": pd.DataFrame({"row_number": table.row_numbers, "cells": rows}),
     }
 
 
@@ -90,11 +89,11 @@ def _in_one_spelling(key: Text | Number, cells: pd.Series) -> pd.Series:
     return cells.map(lambda cell: spellings.setdefault(_identity(key, cell), cell))
 
 
-def _apply_checks(declared: CheckedTable, table: Table, rows: list[FactorRow]) -> None:
+def _apply_checks(declared: FactorTable, table: Table, rows: list[FactorRow]) -> None:
     """Record the faults that span several cells. The checks see only rows whose single cells are sound."""
     if declared.check_row and not table.lacking:
-        for row_number, row in zip(table.lines.tolist(), rows, strict=True):
-            if row_number not in table.faulty_lines:
+        for row_number, row in zip(table.row_numbers.tolist(), rows, strict=True):
+            if row_number not in table.faulty_rows:
                 with table.problems.collecting(table.file.name, row_number):
                     declared.check_row(row)
     if declared.check_all_rows and not table.problems.found:

@@ -78,7 +78,7 @@ def _profile_rows(derived: _Derived) -> pd.DataFrame:
         for (role, days), weights in profiles.items():
             rows.append((role, target.profile_id, target.area, list(days), weights.tolist(), target.pollutant))
     columns = ["role", "name", "area", "weekdays", "weights", "pollutant"]
-    return pd.DataFrame(rows, columns=columns, dtype=object).assign(line=0, standard_time=False)
+    return pd.DataFrame(rows, columns=columns, dtype=object).assign(row_number=0, standard_time=False)
 
 
 def _without_incomplete_profiles(rows: pd.DataFrame, journal: Journal) -> pd.DataFrame:
@@ -92,7 +92,7 @@ def _without_incomplete_profiles(rows: pd.DataFrame, journal: Journal) -> pd.Dat
 
 
 def _assignments(rows: pd.DataFrame, assign: Assign) -> pd.DataFrame:
-    profiles = rows[["line", "role", "name", "pollutant"]].drop_duplicates().rename(columns={"name": "profile"})
+    profiles = rows[["row_number", "role", "name", "pollutant"]].drop_duplicates().rename(columns={"name": "profile"})
     return profiles.assign(tier=IMPLIED_TIER, sector=sector_tree().code(assign.sector), region=assign.region)
 
 
@@ -109,7 +109,7 @@ def _electricity(file: InputFile, settings: MeasurementSettings) -> _Derived:
         raise BadValue(f"there is no column for any of {some(_FUELS)}", "Name them with `columns`.")
     # Published series have columns for other sources of power too, which need no remark.
     table.others = []
-    rows = read_series(table, settings, fuels, pd.Series(_ONLY_SITE, table.lines))
+    rows = read_series(table, settings, fuels, pd.Series(_ONLY_SITE, table.row_numbers))
     refuse_repeated_times(table, rows, settings.timezone)
     kept = rows[~rows["time"].dt.year.isin(settings.exclude_years)]
     shares = derivation.main_fuel_shares(kept[fuels].mean().fillna(0).to_dict())
@@ -149,7 +149,7 @@ def _by_site(file: InputFile, settings: MeasurementSettings) -> _Derived:
     """Profiles for each group and area: the mean of those of its monitoring sites."""
     layout = Layout(optional=[*TIME_COLUMNS, "value", "site", "area", "group"], aliases=TIME_ALIASES | _SITE_ALIASES)
     table = Table(file, settings, layout)
-    codes = table.convert("site", _site_code) if "site" in table else pd.Series(_ONLY_SITE, table.lines)
+    codes = table.convert("site", _site_code) if "site" in table else pd.Series(_ONLY_SITE, table.row_numbers)
     if settings.sites:
         sites = _chosen_sites(file, settings, settings.sites)
         _keep_sites(table, codes, sites.index)
@@ -157,10 +157,10 @@ def _by_site(file: InputFile, settings: MeasurementSettings) -> _Derived:
         sites = _areas_and_groups(table, codes)
         if settings.centre:
             raise BadValue("`centre` needs the sites' positions", 'Add sites = {path = "FILE"}.')
-    rows = read_series(table, settings, ["value"], codes[table.lines])
+    rows = read_series(table, settings, ["value"], codes[table.row_numbers])
     refuse_repeated_times(table, rows, settings.timezone)
 
-    code_of_site = dict(zip(rows["site"], codes[rows["line"]], strict=True))
+    code_of_site = dict(zip(rows["site"], codes[rows["row_number"]], strict=True))
     derive = derivation.roadside_profiles if settings.method == "roadside_no2" else derivation.series_profiles
     members = defaultdict(list)
     left_out = []

@@ -47,7 +47,7 @@ def read_series(table: Table, settings: SeriesSettings, values: Sequence[str], s
         table.expect_numbers(*values)
         rows = table.finish(site=sites, **{name: _valid_numbers(table, settings, name, "flag") for name in values})
         since_start = timedelta(hours=1 if settings.stamps == "end" else 0)
-        rows["time"] = pd.Series([moment - since_start for moment in moments], table.lines, dtype=object)
+        rows["time"] = pd.Series([moment - since_start for moment in moments], table.row_numbers, dtype=object)
     rows["time"] = _on_local_clock(rows["time"], settings)
     return rows
 
@@ -72,7 +72,9 @@ def _moments(table: Table) -> pd.Series:
     if clock_column not in table:
         return moments
     pairs = zip(moments, table.convert(clock_column, _since_midnight, raw=True), strict=True)
-    return pd.Series([day + span if day and span is not None else None for day, span in pairs], table.lines, object)
+    return pd.Series(
+        [day + span if day and span is not None else None for day, span in pairs], table.row_numbers, object
+    )
 
 
 def _from_year_month_day(table: Table) -> pd.Series:
@@ -83,10 +85,10 @@ def _from_year_month_day(table: Table) -> pd.Series:
     month = table.convert("month", month_number)
     readable = pd.DataFrame({"year": year, "month": month, "day": day}).astype(float).dropna()
     dates = pd.to_datetime(readable, errors="coerce").dropna()
-    undated = table.lines.isin(readable.index.difference(dates.index))
+    undated = table.row_numbers.isin(readable.index.difference(dates.index))
     table.refuse(undated, lambda _: "year, month and day make no date", "Correct them.")
     date_of_row = dict(zip(dates.index, dates.dt.to_pydatetime(), strict=True))
-    return pd.Series([date_of_row.get(row) for row in table.lines], table.lines, dtype=object)
+    return pd.Series([date_of_row.get(row) for row in table.row_numbers], table.row_numbers, dtype=object)
 
 
 def _since_midnight(cell: object) -> timedelta:
@@ -117,7 +119,7 @@ def _from_days(table: Table, settings: SeriesSettings, hour_columns: dict[int, s
     """
     first_hour: pd.Series | int = 0
     if len(hour_columns) == 12 and (heading := find_heading("FSEN", table.others)):
-        marks = table.texts(table.claim(heading)).fillna(" ")
+        marks = table.texts(table.use_heading(heading)).fillna(" ")
         direction = marks.str[:-1]
         half = marks.str[-1]
         table.refuse(~half.isin(["-", "="]), lambda row: f"FSEN is '{marks[row]}'", "End it with - or =.")
@@ -151,11 +153,13 @@ def _on_local_clock(moments: pd.Series, settings: SeriesSettings) -> pd.Datetime
 def refuse_repeated_times(table: Table, rows: pd.DataFrame, timezone: str) -> None:
     """Refuse a time that a site has twice, unless it lies in the hour that the autumn clock change repeats."""
     zone = ZoneInfo(timezone_name(timezone))
-    repeats = rows[rows.duplicated(["site", "time"])].drop_duplicates("line")
+    repeats = rows[rows.duplicated(["site", "time"])].drop_duplicates("row_number")
     for row in repeats.head(_MOST_REPEATS_REPORTED).itertuples():
         moment = row.time.to_pydatetime().replace(tzinfo=zone)
         at_clock_change = moment.utcoffset() != moment.replace(fold=1).utcoffset()
         if not at_clock_change:
             remedy = "Name the column of sites with `columns`, or keep one series with `where`."
-            table.problems.add(table.file.name, f"{row.time} comes twice for the site '{row.site}'", remedy, row.line)
+            table.problems.add(
+                table.file.name, f"{row.time} comes twice for the site '{row.site}'", remedy, row.row_number
+            )
     table.check()

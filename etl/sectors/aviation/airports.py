@@ -158,7 +158,9 @@ def _add_given_paths(places: Places, file: InputFile, side: SideTable, positions
     table = _shapes_table(file, side, "phase")
     airports = table.convert("airport", str.upper)
     phases = table.convert("phase", one_of(["approach", "climb_out"]))
-    for row_number, airport, phase, shape in zip(table.lines, airports, phases, weighted_shapes(table), strict=True):
+    for row_number, airport, phase, shape in zip(
+        table.row_numbers, airports, phases, weighted_shapes(table), strict=True
+    ):
         path = shapely.line_merge(shape.geom)
         if path.geom_type != "LineString":
             remedy = "Draw it from the runway to 1000 m."

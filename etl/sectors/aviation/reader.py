@@ -90,7 +90,7 @@ def read_aviation(file: InputFile, settings: AviationSettings) -> Rows:
                 stored_locations.add(location)
                 if not add_location(activities, location, places[row.airport, phase.place]):
                     message = f"{row.airport} has no runway for {phase.movement}"
-                    table.problems.add(file.name, message, "Add one to `runways`.", row.line)
+                    table.problems.add(file.name, message, "Add one to `runways`.", row.row_number)
             for use in _uses(aircraft, phase):
                 amount = count * use.amount, use.unit
                 activities.add(row, use.activity, amount, (_SECTOR, use.category), _ON_THE_GROUND, location)

@@ -69,7 +69,9 @@ def read_boats(file: InputFile, settings: BoatSettings) -> Rows:
         }
         if not weights:
             remedy = "Give the marinas a `region` and berths, or leave the region blank to use all waters."
-            table.problems.add(file.name, f"the boats of {row.region or 'this row'} have no waters", remedy, row.line)
+            table.problems.add(
+                file.name, f"the boats of {row.region or 'this row'} have no waters", remedy, row.row_number
+            )
         boat = boats[row.boat]
         work_gj = row.number * boat["hours"] * boat["power_kw"] * boat["load"] * GJ_PER_KWH
         reported_as = _SECTOR, f"boat_{boat['engine']}"

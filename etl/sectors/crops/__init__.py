@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from emisbase.etl.activity.factor_tables import activity_factors as activity_factors
 from emisbase.etl.activity.factor_tables import activity_key as activity_key
 from emisbase.etl.activity.factor_tables import pollutant_columns as pollutant_columns
@@ -35,7 +37,18 @@ from emisbase.etl.sectors.crops.factor_tables import (
 from emisbase.etl.sectors.crops.settings import CropSettings, FertiliserSettings
 from emisbase.etl.sectors.interface import Sector
 
-SECTOR = Sector(
+if TYPE_CHECKING:
+    from emisbase.etl.inventory.build import Build
+
+
+class Crops(Sector):
+    def gather(self, build: Build) -> None:
+        from emisbase.etl.sectors.crops.soil_shares import store_soil_shares
+
+        store_soil_shares(build)
+
+
+SECTOR = Crops(
     kinds={
         "fertiliser": Kind(
             FertiliserSettings,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from emisbase.db.queries.factor_tables import FactorRow
-from emisbase.etl.activity.factor_tables import CheckedTable, activity_factors, activity_key, check_shares
+from emisbase.etl.activity.factor_tables import activity_factors, activity_key, check_shares
 from emisbase.etl.reference.factor_tables import FactorTable, Number, Text, share, signed
 from emisbase.models.support.errors import BadValue
 
@@ -64,7 +64,7 @@ class PowerClass(NamedTuple):
         return f"{self.machine} from {self.lowest_kw:g} kw"
 
 
-CROP_TYPES = CheckedTable(
+CROP_TYPES = FactorTable(
     "crop_types",
     "Land class, fertilised share and calendar, by crop",
     _FOLDER,
@@ -93,7 +93,7 @@ CROP_TYPES = CheckedTable(
 FERTILISER_FACTORS = activity_factors(
     "fertiliser_factors", "Emission factors per mass of nitrogen applied, by fertiliser and soil pH", _FOLDER
 )
-BOUWMAN_SOIL_TERMS = CheckedTable(
+BOUWMAN_SOIL_TERMS = FactorTable(
     "bouwman_soil_terms",
     "The soil's terms in the exponent of Bouwman et al. (2002)",
     _FOLDER,

@@ -72,7 +72,7 @@ def read_fertiliser(file: InputFile, settings: FertiliserSettings) -> Rows:
     for row in rows:
         crop = crops[row.crop]
         fertilised = crop["fertilised_share"] if row.fertilised_share is None else row.fertilised_share
-        with table.problems.collecting(file.name, row.line):
+        with table.problems.collecting(file.name, row.row_number):
             mix = whole_mix(row.mix or settings.mix, "the fertilisers") or {_ANY: 1.0}
             for plot in plots[row.crop]:
                 classes = _soil_classes(row, plot, limits)
@@ -89,7 +89,7 @@ def read_fertiliser(file: InputFile, settings: FertiliserSettings) -> Rows:
 
 def _own_mixes(table: Table, share_headings: Mapping[str, str]) -> list[dict[str, float]]:
     """Each row's shares above zero, by fertiliser."""
-    mixes: list[dict[str, float]] = [{} for _ in table.lines]
+    mixes: list[dict[str, float]] = [{} for _ in table.row_numbers]
     for fertiliser, heading in share_headings.items():
         shares = table.numbers(heading, required=False, maximum=1).fillna(0)
         for mix, share in zip(mixes, shares, strict=True):

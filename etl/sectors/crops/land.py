@@ -15,7 +15,7 @@ from emisbase.etl.activity.rows import Activities
 from emisbase.etl.config.inputs import InputFile
 from emisbase.etl.config.side_files import SideRaster
 from emisbase.etl.files.paths import digest, find_file
-from emisbase.etl.profiles.made_profiles import hidden_name
+from emisbase.etl.profiles.made_profiles import generated_name
 from emisbase.etl.profiles.raster_proxy import TILE, TILE_COLUMNS, tiles_of
 from emisbase.etl.sectors.crops.settings import CropSettings
 from emisbase.models.support.arrays import Floats
@@ -88,7 +88,7 @@ def _store_land(
     content = [(digest(find_file(file.folder, side.path)), side.model_dump(exclude={"path"})) for side in rasters]
     plots = defaultdict(list)
     for (codes, combination), own_tiles in tiles.items():
-        name = hidden_name("land_cover", content, [soil.limits for soil in soils], codes, combination)
+        name = generated_name("land_cover", content, [soil.limits for soil in soils], codes, combination)
         activities.more["proxy"].append({"name": name, "shape": "pixels", "crs": crs, "per_area": True, "snap_km": 0})
         for tile in own_tiles:
             activities.more["proxy_tile"].append(dict(zip(TILE_COLUMNS, tile, strict=True), proxy=name))

@@ -50,7 +50,7 @@ def read_machinery(file: InputFile, settings: WithParameters) -> Rows:
     times = _work_times(activities)
     find_machine = type_in(machines, "machines")
     for row in rows:
-        with table.problems.collecting(file.name, row.line):
+        with table.problems.collecting(file.name, row.row_number):
             name = find_machine(f"{row.machine} {row.stage}")
             activity = _activity(name, power_classes[name], row.power_kw)
             load = machines[name]["load"] if row.load is None else row.load

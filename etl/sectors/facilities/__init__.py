@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from emisbase.db.queries.inventory.estimates import add_points
 from emisbase.etl.activity.factor_tables import activity_factors as activity_factors
 from emisbase.etl.activity.factor_tables import activity_key as activity_key
 from emisbase.etl.activity.factor_tables import pollutant_columns as pollutant_columns
@@ -27,8 +31,22 @@ from emisbase.etl.reference.tables import sector_tree as sector_tree
 from emisbase.etl.sectors.facilities.factor_tables import POWER_PLANT_FACTORS
 from emisbase.etl.sectors.facilities.settings import FacilitySettings
 from emisbase.etl.sectors.interface import Sector
+from emisbase.models.temporal.allocation import Measured
 
-SECTOR = Sector(
+if TYPE_CHECKING:
+    from emisbase.etl.inventory.build import Build
+    from emisbase.etl.weather.archive import Weather
+
+
+class Facilities(Sector):
+    def gather(self, build: Build) -> None:
+        add_points(build.db, build.release, kind="facilities", method="facility")
+
+    def driver(self, stored: Mapping[str, Any], weather: Weather) -> Measured:
+        return Measured(tuple(stored["hours"]), tuple(stored["shares"]))
+
+
+SECTOR = Facilities(
     kinds={
         "facilities": Kind(
             FacilitySettings, f"{__name__}.reader:read_facilities", read_with=[POWER_PLANT_FACTORS], referred_to=False

@@ -44,7 +44,7 @@ def masses_from_activity(table: Table) -> pd.DataFrame:
     factor_units = table.texts("factor_unit", required=False)
     pollutants = table.texts("pollutant", required=False)
     masses = []
-    for row_number in table.lines[amounts.notna()]:
+    for row_number in table.row_numbers[amounts.notna()]:
         with table.problems.collecting(table.file.name, int(row_number)):
             unit = units[row_number] or ""
             measure = activity_measure(unit)
@@ -60,7 +60,9 @@ def masses_from_activity(table: Table) -> pd.DataFrame:
                     raise BadValue(message, "Correct a unit.")
                 mass_kg = amounts[row_number] * measure.size * factor.value * per.size
                 masses.append((row_number, factor.pollutant, mass_kg))
-    return pd.DataFrame(masses, columns=["line", "pollutant", "mass_kg"]).set_index("line").rename_axis(None)
+    return (
+        pd.DataFrame(masses, columns=["row_number", "pollutant", "mass_kg"]).set_index("row_number").rename_axis(None)
+    )
 
 
 def _fuel_factors(by_fuel: Mapping[str, FactorRow], fuel: str) -> list[_Factor]:

@@ -2,29 +2,41 @@
 
 from __future__ import annotations
 
-from emisbase.etl.activity.factor_tables import activity_factors as activity_factors
-from emisbase.etl.activity.factor_tables import activity_key as activity_key
-from emisbase.etl.activity.factor_tables import pollutant_columns as pollutant_columns
-from emisbase.etl.activity.settings import ActivitySettings as ActivitySettings
-from emisbase.etl.activity.settings import WithParameters as WithParameters
-from emisbase.etl.config.bottom_up import BottomUpSettings as BottomUpSettings
-from emisbase.etl.config.bottom_up import Share as Share
-from emisbase.etl.config.inputs import AmountSettings as AmountSettings
-from emisbase.etl.config.inputs import InputSettings as InputSettings
+from typing import TYPE_CHECKING
+
+from emisbase.db.queries.inventory.estimates import add_points
 from emisbase.etl.config.inputs import Kind
-from emisbase.etl.config.settings import OneOrMore as OneOrMore
-from emisbase.etl.config.settings import Settings as Settings
-from emisbase.etl.config.side_files import SideRaster as SideRaster
-from emisbase.etl.config.side_files import SideTable as SideTable
-from emisbase.etl.config.side_files import WithSides as WithSides
-from emisbase.etl.profiles.measurements.settings import SeriesSettings as SeriesSettings
-from emisbase.etl.reference.factor_tables import FactorTable as FactorTable
-from emisbase.etl.reference.factor_tables import Number as Number
-from emisbase.etl.reference.factor_tables import Text as Text
-from emisbase.etl.reference.factor_tables import share as share
-from emisbase.etl.reference.factor_tables import signed as signed
-from emisbase.etl.reference.tables import sector_tree as sector_tree
 from emisbase.etl.sectors.gridded.settings import GriddedSettings
 from emisbase.etl.sectors.interface import Sector
 
-SECTOR = Sector(kinds={"gridded": Kind(GriddedSettings, f"{__name__}.reader:read_gridded", name_matters=True)})
+if TYPE_CHECKING:
+    from emisbase.db.queries.allocation import SourceSplit
+    from emisbase.etl.emitters.scope import JobScope
+    from emisbase.etl.emitters.source_groups import GroupMaps
+    from emisbase.etl.inventory.build import Build
+    from emisbase.models.engine.ledger import Ledger
+
+
+class Gridded(Sector):
+    def gather(self, build: Build) -> None:
+        add_points(build.db, build.release, kind="gridded", method="gridded", reconciled=False)
+
+    def estimate(self, build: Build) -> None:
+        from emisbase.etl.sectors.gridded.inventories import estimate_inventories
+
+        estimate_inventories(build)
+
+    def mask(self, build: Build) -> None:
+        from emisbase.etl.sectors.gridded.masking import mask_and_extrapolate
+
+        mask_and_extrapolate(build)
+
+    def profiled_maps(self, job: JobScope, splits: list[SourceSplit], ledger: Ledger) -> GroupMaps:
+        from emisbase.etl.sectors.gridded.inventories import remap_inventories
+
+        return remap_inventories(job, splits, ledger)
+
+
+SECTOR = Gridded(
+    kinds={"gridded": Kind(GriddedSettings, f"{__name__}.reader:read_gridded", name_matters=True)}, title="gridded"
+)

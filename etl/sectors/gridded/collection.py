@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection as Years
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,21 +12,13 @@ from emisbase.db.queries.source_grids import SourceField
 from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.reference.tables import sector_tree
 from emisbase.etl.sectors.gridded.settings import GriddedSettings
+from emisbase.etl.source_grids.rows import field_rows, source_grid_rows
 from emisbase.models.spatial.source_grid import SourceGrid
 from emisbase.models.support.arrays import Bools
 from emisbase.models.support.errors import BadValue, some
 from emisbase.models.support.pollutants import mass_in_words, pollutant_name
 
 _NATURAL = "N"
-
-
-def lattice_rows(lattice: SourceGrid, **more: Any) -> pd.DataFrame:
-    row = {"lon_edges": lattice.lon.tolist(), "lat_edges": lattice.lat.tolist(), "step_length": "year"}
-    return pd.DataFrame([row | more], dtype=object)
-
-
-def field_rows(fields: list[SourceField]) -> pd.DataFrame:
-    return pd.DataFrame({"field": pd.Series(fields, dtype=object)})
 
 
 class Collection:
@@ -102,7 +93,7 @@ class Collection:
         described = {"year": self.year, "step_length": self.step_length, "window": window}
         beyond = [(sector, pollutant, kg) for (sector, pollutant), kg in self._beyond_kg.items() if kg]
         return tables | {
-            "lattice": lattice_rows(self._source_grid, countries=sorted(self.countries) or None, **described),
+            "lattice": source_grid_rows(self._source_grid, countries=sorted(self.countries) or None, **described),
             "field": field_rows(self._fields),
             "beyond_window": pd.DataFrame(beyond, columns=["sector", "pollutant", "mass_kg"]),
         }

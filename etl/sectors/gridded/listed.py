@@ -175,7 +175,7 @@ def _add_points(collection: Collection, rows: pd.DataFrame, kg: Floats, point_ro
     points = rows.iloc[emitting]
     names = [f"{key.region} {lon:.4f} {lat:.4f}" for lon, lat in zip(points["lon"], points["lat"], strict=True)]
     facilities = {
-        "line": points.index,
+        "row_number": points.index,
         "facility": names,
         "geom": shapely.points(points["lon"], points["lat"]),
         "snap_km": 0.0,

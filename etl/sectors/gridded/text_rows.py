@@ -90,7 +90,7 @@ def table_rows(file: InputFile, settings: GriddedSettings) -> pd.DataFrame:
             columns[name] = table.numbers(name, minimum=-math.inf)
     if "year" in table:
         columns["year"] = table.convert("year", year_number)
-    rows = table.finish(**columns).drop(columns="line")
+    rows = table.finish(**columns).drop(columns="row_number")
     return _with_tidy_codes(rows.astype({name: "category" for name in _CODE_COLUMNS if name in rows}))
 
 

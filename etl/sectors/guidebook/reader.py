@@ -66,7 +66,7 @@ def read_activities(file: InputFile, settings: GuidebookSettings) -> Rows:
         given = {key: getattr(row, key) for key in _KEYS if getattr(row, key)}
         activity = activity_key(row.sector, *given.values())
         if activity not in activities.factors:
-            with table.problems.collecting(file.name, row.line):
+            with table.problems.collecting(file.name, row.row_number):
                 factors = _matching_factors(export[row.sector], row.sector, given)
                 _enter_factors(activities, activity, factors, wanted)
         amount = row.amount * row.measure.size, row.measure.unit

@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from emisbase.db.queries.factor_tables import FactorRow
-from emisbase.etl.activity.factor_tables import CheckedTable, check_shares
-from emisbase.etl.reference.factor_tables import Number, Text, share
+from emisbase.etl.activity.factor_tables import check_shares
+from emisbase.etl.reference.factor_tables import FactorTable, Number, Text, share
 from emisbase.etl.reference.tables import sector_tree
 
 _FOLDER = Path(__file__).parent / "factors"
@@ -18,7 +18,7 @@ def check_time_shares(name: str, animal: FactorRow) -> None:
     check_shares([animal["housed_share"], animal["yard_share"], animal["grazing_share"]], name)
 
 
-ANIMAL_TYPES = CheckedTable(
+ANIMAL_TYPES = FactorTable(
     "animal_types",
     "Nitrogen excretion, manure management and emission factors by animal",
     _FOLDER,

@@ -60,7 +60,7 @@ def _read_herds(
         table.expect_numbers("heads")
         names = table.convert("animal", find_animal)
         return names, [(_Herd(name, heads),) for name, heads in zip(names, table.numbers("heads"), strict=True)]
-    columns = [(find_animal(animal), table.claim(heading)) for animal, heading in settings.animals.items()]
+    columns = [(find_animal(animal), table.use_heading(heading)) for animal, heading in settings.animals.items()]
     table.expect_numbers("heads", *(heading for _, heading in columns))
     by_column = []
     for name, heading in columns:

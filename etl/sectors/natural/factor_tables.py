@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from emisbase.db.queries.factor_tables import FactorRow
-from emisbase.etl.activity.factor_tables import CheckedTable, activity_key
+from emisbase.etl.activity.factor_tables import activity_key
 from emisbase.etl.reference.factor_tables import FactorTable, Number, Text, share
 from emisbase.models.support.errors import BadValue
 
@@ -79,7 +79,7 @@ PLANT_COMPOUNDS = FactorTable(
         *(Number(age, f"The relative emission of {age} leaves") for age in LEAF_AGES),
     ],
 )
-SOIL_BIOMES = CheckedTable(
+SOIL_BIOMES = FactorTable(
     "soil_biomes",
     "Soil NO factors by biome",
     _FOLDER,
@@ -95,7 +95,7 @@ SOIL_BIOMES = CheckedTable(
     ],
     check_row=_check_biome,
 )
-TERMITE_HABITATS = CheckedTable(
+TERMITE_HABITATS = FactorTable(
     "termite_habitats",
     "Termite biomass and CH4 flux by habitat",
     _FOLDER,

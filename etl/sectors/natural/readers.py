@@ -13,10 +13,10 @@ from emisbase.etl.config.inputs import InputFile, Rows
 from emisbase.etl.config.side_files import SideRaster
 from emisbase.etl.files.paths import find_file
 from emisbase.etl.files.rasters import Raster
-from emisbase.etl.sectors.gridded.collection import field_rows, lattice_rows
 from emisbase.etl.sectors.natural.factor_tables import (
     ARID,
     NUMBERED_HABITATS,
+    PLANT_COMPOUNDS,
     PLANT_FACTORS,
     PLANT_TYPES,
     SOIL_BIOMES,
@@ -31,6 +31,7 @@ from emisbase.etl.sectors.natural.settings import (
     SoilSettings,
     TermiteSettings,
 )
+from emisbase.etl.source_grids.rows import field_rows, source_grid_rows
 from emisbase.etl.tables.layout import squash
 from emisbase.models.spatial.source_grid import SourceGrid
 from emisbase.models.support.arrays import Bools, Floats, Ints
@@ -111,7 +112,7 @@ class _Maps:
             for values in np.atleast_2d(steps).astype(float)
         ]
         window = self._window and list(map(float, self._window))
-        return {"lattice": lattice_rows(self.source_grid, window=window), "field": field_rows(fields)}
+        return {"lattice": source_grid_rows(self.source_grid, window=window), "field": field_rows(fields)}
 
 
 def _source_grid(raster: Raster) -> SourceGrid:
@@ -167,6 +168,7 @@ def _stated_positions(classes: Mapping[int, int | str], known: Sequence[str]) ->
 def read_biogenic(file: InputFile, settings: BiogenicSettings) -> Rows:
     """Store the leaf area index, and each class of compounds' factor in micrograms per square metre and hour."""
     maps = _Maps(file, settings)
+    _check_compound_classes(file)
     by_plant_type = {}
     for row in file.factors(PLANT_FACTORS):
         by_plant_type[row["class"]] = np.array([float(row[f"type_{number}"]) for number in PLANT_TYPES])
@@ -178,6 +180,15 @@ def read_biogenic(file: InputFile, settings: BiogenicSettings) -> Rows:
         plant_types = _keep_classes(maps, settings, PLANT_FACTORS.name, list(legend.values()), legend)
         by_cell = {name: factors[plant_types] for name, factors in by_plant_type.items()}
     return maps.rows({**by_cell, "lai": maps.side_map("lai", settings.lai, _MOST_LAI)})
+
+
+def _check_compound_classes(file: InputFile) -> None:
+    """A class of compounds needs a row in both plant tables."""
+    for listing, other in ((PLANT_FACTORS, PLANT_COMPOUNDS), (PLANT_COMPOUNDS, PLANT_FACTORS)):
+        known = {row["class"] for row in file.factors(other)}
+        if lacking := [f"'{row['class']}'" for row in file.factors(listing) if row["class"] not in known]:
+            message = f"{other.name} lacks the classes {some(lacking)}, which {listing.name} has"
+            file.problems.add(file.name, message, "List the same classes in both. Factors of 0 turn a class off.")
 
 
 def _keep_covered(maps: _Maps) -> Floats:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from emisbase.db.queries.factor_tables import FactorRow
-from emisbase.etl.activity.factor_tables import CheckedTable, activity_factors, check_shares
-from emisbase.etl.reference.factor_tables import Number, Text, share
+from emisbase.etl.activity.factor_tables import activity_factors, check_shares
+from emisbase.etl.reference.factor_tables import FactorTable, Number, Text, share
 from emisbase.models.support.errors import BadValue
 
 _FOLDER = Path(__file__).parent / "factors"
@@ -53,7 +53,7 @@ def _check_vessel(row: FactorRow) -> None:
         raise BadValue(f"in 'power_b', {row['power_b']:g} is out of range", f"It must be from 0 to {_MOST_POWER_B}.")
 
 
-VESSEL_TYPES = CheckedTable(
+VESSEL_TYPES = FactorTable(
     "vessel_types",
     "Engines, loads and hours per port call, by type of vessel",
     _FOLDER,

@@ -76,7 +76,7 @@ def _enter_factors(activities: Activities, settings: PortSettings) -> None:
 
 def _add_locations(activities: Activities, rows: list[InputRow], areas: _Areas) -> None:
     """Store one location for each port and phase. A port without shapes is a fault of its first row."""
-    first_rows = {row.port: row.line for row in reversed(rows)}
+    first_rows = {row.port: row.row_number for row in reversed(rows)}
     for port, row_number in first_rows.items():
         for phase in _PHASES:
             if not add_location(activities, f"{port} {phase}", areas[port, phase]):

@@ -40,7 +40,7 @@ def read_residential(file: InputFile, settings: ResidentialSettings) -> Rows:
                 appliances = wood_mix
             elif _WOOD_AT_HOME not in factor_rows:
                 message = "the factors for wood depend on the appliance"
-                table.problems.add(file.name, message, _remedy_for_wood(factor_rows), row.line)
+                table.problems.add(file.name, message, _remedy_for_wood(factor_rows), row.row_number)
         defaults = _defaults(activities, row)
         reported_as = _SECTORS[row.use], f"{row.use}_{row.fuel.replace(' ', '_')}"
         for appliance, share in appliances.items():

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from pydantic import Field, PositiveFloat
+
 from emisbase.etl.activity.factor_tables import activity_factors as activity_factors
 from emisbase.etl.activity.factor_tables import activity_key as activity_key
 from emisbase.etl.activity.factor_tables import pollutant_columns as pollutant_columns
@@ -23,7 +28,7 @@ from emisbase.etl.reference.factor_tables import Text as Text
 from emisbase.etl.reference.factor_tables import share as share
 from emisbase.etl.reference.factor_tables import signed as signed
 from emisbase.etl.reference.tables import sector_tree as sector_tree
-from emisbase.etl.sectors.interface import Sector
+from emisbase.etl.sectors.interface import RuleKeys, Sector
 from emisbase.etl.sectors.roads.factor_tables import (
     BUILT_IN_COEFFICIENTS,
     BUILT_IN_FLEETS,
@@ -31,8 +36,65 @@ from emisbase.etl.sectors.roads.factor_tables import (
     ROAD_EVAPORATION,
 )
 from emisbase.etl.sectors.roads.settings import RoadSettings, WeatherDependent
+from emisbase.models.sectors.roads.evaporation import Evaporation
+from emisbase.sql import script
 
-SECTOR = Sector(
+if TYPE_CHECKING:
+    from emisbase.db.queries.allocation import SourceSplit
+    from emisbase.etl.emitters.scope import AnnualMaps, JobScope, LinkEmitter
+    from emisbase.etl.inventory.build import Build
+    from emisbase.etl.weather.archive import Weather
+    from emisbase.models.engine.emissions import Emitter
+    from emisbase.models.engine.ledger import Ledger
+
+
+class RoadRuleKeys(RuleKeys):
+    """A scenario can swap the fleets of links, or change their speeds."""
+
+    actions = ("fleet", "speed_factor", "speed_limit_kmh")
+
+    fleet: dict[str, str] | None = None
+    speed_factor: PositiveFloat | None = None
+    speed_limit_kmh: float | None = Field(default=None, ge=1)
+    road_classes: OneOrMore[str] | None = None
+
+
+class Roads(Sector):
+    def gather(self, build: Build) -> None:
+        build.db.run(script("sectors/roads/own_profiles"), **build.release.parameters)
+
+    def estimate(self, build: Build) -> None:
+        from emisbase.etl.sectors.roads.estimate import estimate_links
+        from emisbase.etl.sectors.roads.evaporation import estimate_evaporation
+
+        estimate_links(build)
+        estimate_evaporation(build)
+
+    def apply_scenario(self, build: Build) -> set[int]:
+        from emisbase.etl.sectors.roads.estimate import apply_road_rules
+
+        return apply_road_rules(build)
+
+    def driver(self, stored: Mapping[str, Any], weather: Weather) -> Evaporation | None:
+        return Evaporation(tuple(stored["evaporation"])) if weather.has("temperature") else None
+
+    def emitters(self, job: JobScope, splits: list[SourceSplit], ledger: Ledger) -> list[Emitter]:
+        from emisbase.etl.sectors.roads.emitters import grid_emitters
+
+        return grid_emitters(job, splits, ledger)
+
+    def annual_maps(self, job: JobScope, splits: list[SourceSplit], ledger: Ledger) -> AnnualMaps:
+        from emisbase.etl.sectors.roads.job_links import annual_link_maps
+
+        return annual_link_maps(job, splits, ledger)
+
+    def link_emitters(self, job: JobScope, splits: list[SourceSplit], ledger: Ledger) -> list[LinkEmitter]:
+        from emisbase.etl.sectors.roads.emitters import whole_link_emitters
+
+        return whole_link_emitters(job, splits, ledger)
+
+
+SECTOR = Roads(
     kinds={
         "roads": Kind(
             RoadSettings,
@@ -54,4 +116,6 @@ SECTOR = Sector(
         "speed_profiles": Kind(InputSettings, "emisbase.etl.profiles.time_profiles:read_time_profiles"),
     },
     factor_tables=[*LINK_TABLES, ROAD_EVAPORATION],
+    rule_keys=RoadRuleKeys,
+    title="road links",
 )

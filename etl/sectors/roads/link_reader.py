@@ -53,13 +53,13 @@ def read_roads(file: InputFile, settings: RoadSettings) -> Rows:
     true_length_km = _length_km(lines, link_of_line, len(table))
     table.refuse(~shapely.is_missing(shapes) & (true_length_km == 0), lambda _: "the link is not a line", "Remove it.")
     traffic = _traffic(table, settings, classes)
-    names = table.codes("link") if "link" in table else table.lines.to_series().astype(str)
+    names = table.codes("link") if "link" in table else table.row_numbers.to_series().astype(str)
     table.refuse_repeats(names.to_frame())
     links = table.finish(
         **traffic,
         road_class=classes,
         aadt=table.numbers("aadt"),
-        length_km=table.numbers("length_km", required=False).fillna(pd.Series(true_length_km, table.lines)),
+        length_km=table.numbers("length_km", required=False).fillna(pd.Series(true_length_km, table.row_numbers)),
         slope=table.numbers("slope", False, -_STEEPEST_SLOPE, _STEEPEST_SLOPE, hint="Give rise over run.").fillna(0),
         load=table.numbers("load", required=False, maximum=1).fillna(_USUAL_LOAD),
         lanes=table.numbers("lanes", required=False),
@@ -68,7 +68,7 @@ def read_roads(file: InputFile, settings: RoadSettings) -> Rows:
     link_shapes = shapely.multilinestrings(lines, indices=link_of_line)
     midpoints = shapely.line_interpolate_point(link_shapes, 0.5, normalized=True)
     links[["lon", "lat"]] = shapely.get_coordinates(midpoints)
-    locations = {"number": table.lines, "site": names.to_numpy(), "share": 1.0, "geom": link_shapes}
+    locations = {"number": table.row_numbers, "site": names.to_numpy(), "share": 1.0, "geom": link_shapes}
     return {"road_link": links, "shape": pd.DataFrame(locations)}
 
 
@@ -123,7 +123,7 @@ def _with_defaults(table: Table, settings: RoadSettings, classes: pd.Series, nam
     if name in _NEEDED and lacking.any():
         message = f"{lacking.sum()} links have no {name} (classes: {some(classes[lacking].fillna('none').unique())})"
         remedy = f"State it by class or for all, as in defaults.other.{name} = ..."
-        table.problems.add(table.file.name, message, remedy, int(table.lines[lacking][0]))
+        table.problems.add(table.file.name, message, remedy, int(table.row_numbers[lacking][0]))
     return filled
 
 
@@ -143,7 +143,7 @@ def read_registered_vehicles(file: InputFile, settings: WeatherDependent) -> Row
     table.check()
 
     daily_g = []
-    for row_number, kind, size_cm3, canister in zip(table.lines, kinds, sizes_cm3, canisters, strict=True):
+    for row_number, kind, size_cm3, canister in zip(table.row_numbers, kinds, sizes_cm3, canisters, strict=True):
         try:
             daily_g.append(_daily_evaporation_g(factors, kind, size_cm3, canister))
         except BadValue as error:

@@ -3,168 +3,183 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from emisbase.db.connection import Database
-from emisbase.db.pg_arrays import DOUBLE, INT, from_binary
-from emisbase.db.queries.profiles import ProfileSet
+from emisbase.db.queries.datasets import ReleaseDataset
+from emisbase.db.queries.profiles import ProfileSet, listed_profiles
 from emisbase.db.queries.releases import Release
 from emisbase.etl.profiles.temporal_allocator import TemporalAllocator
 from emisbase.etl.sectors.roads.fleets import vehicle_factors
-from emisbase.etl.sectors.roads.scenarios import changed
+from emisbase.etl.sectors.roads.queries import LinkColumns, LinkGroup, links_in_regions, read_link_columns
+from emisbase.etl.sectors.roads.scenarios import RoadRule, apply_rules
 from emisbase.etl.sectors.roads.settings import RoadSettings
 from emisbase.models.sectors.roads.equations import RAIN_MEMORY_H, road_dryness
 from emisbase.models.sectors.roads.factors import Road
 from emisbase.models.sectors.roads.network import AtLinks, Network, Timetable
+from emisbase.models.sectors.roads.vehicle_factors import VehicleFactors
 from emisbase.models.sectors.roads.vehicles import CLASSES
 from emisbase.models.support.arrays import Floats, Hours, Ints
 from emisbase.models.support.errors import BadValue, did_you_mean
-from emisbase.models.temporal.allocation import HOURS_PER_WEEK
+from emisbase.models.support.journal import Journal
+from emisbase.models.support.matrices import numbers_of
+from emisbase.models.temporal.allocation import HOURS_PER_WEEK, TimePattern
 from emisbase.models.temporal.clock import Clock
-from emisbase.models.temporal.time_profiles import EVERY_DAY, TimeProfile, Variant
+from emisbase.models.temporal.time_profiles import EVERY_DAY
 from emisbase.models.temporal.weather import Series
-from emisbase.sql import script
 
 # The steps of the guidebook's table.
 _SLOPE_STEP, _LOAD_STEP = 0.02, 0.5
 
 
-@dataclass(frozen=True)
-class Links:
-    """One dataset of links. `groups` are its rows of core.link_group, and `group_of` gives each link's."""
+class WeatherUse(NamedTuple):
+    """What comes from the weather. Otherwise the temperature is the stated one, and roads are dry."""
 
-    dataset_id: int
-    settings: RoadSettings
-    lines: Ints
-    groups: list[Any]
-    group_of: Ints
+    temperature: bool
+    rain: bool
+
+
+class GroupedLinks:
+    """The links of one dataset, in the order of their rows, and the groups that the load put them in."""
+
+    def __init__(self, dataset: ReleaseDataset, groups: list[LinkGroup]) -> None:
+        self.dataset = dataset
+        self.settings = RoadSettings.model_validate({**dataset.options, "path": dataset.file})
+        self.groups = groups
+        self.row_numbers = np.sort(np.concatenate([group.row_numbers for group in groups]))
+        # Each group's links, as positions in `row_numbers`.
+        self.members = [np.searchsorted(self.row_numbers, group.row_numbers) for group in groups]
+        # The distinct keys of the groups, and each link's position among those.
+        self.keys, key_of_group = numbers_of([group.key for group in groups])
+        self.key_of = np.zeros(len(self.row_numbers), np.int64)
+        for members, number in zip(self.members, key_of_group, strict=True):
+            self.key_of[members] = number
+
+
+class BuiltNetwork(NamedTuple):
     network: Network
-    patterns: list[object]
-    rules_used: set[int]
+    # The links that follow each time pattern.
+    links_by_pattern: dict[TimePattern, Ints]
+    # The numbers of the scenario's rules that changed any link.
+    rules_that_acted: set[int]
 
 
-def road_datasets(db: Database, release: Release) -> list[Any]:
-    query = "SELECT id, key, file, options FROM core.release_dataset JOIN input.dataset ON id = dataset_id"
-    return db.rows(query + " WHERE release_id = %(release)s AND kind = 'roads' ORDER BY file", **release.parameters)
+@dataclass(frozen=True)
+class NetworkBuilder:
+    """Builds a release's networks for the hours of one year."""
+
+    db: Database
+    release: Release
+    profile_sets: Mapping[int, ProfileSet]
+    allocator: TemporalAllocator
+    year: int
+    rules: Sequence[RoadRule]
+    journal: Journal
+
+    def build(self, grouped: GroupedLinks, use: WeatherUse) -> BuiltNetwork:
+        db, settings = self.db, grouped.settings
+        links = read_link_columns(db, grouped.dataset.id)
+        acted: set[int] = set()
+        if self.rules:
+            links, acted = apply_rules(self.rules, links, links_in_regions(db, self.release, grouped.dataset.id))
+
+        speed_profile_of, speed_factors = self._speed_profiles(links.speed_profiles)
+        speed_range = links.speed_kmh.min() * speed_factors.min(), links.speed_kmh.max() * speed_factors.max()
+        factors = vehicle_factors(db, self.release, set(links.fleets), settings, self.journal, speed_range)
+        class_shares = _class_shares(links, factors)
+        links_by_pattern = self._links_by_pattern(grouped, links)
+        timetables = [
+            Timetable(members, pattern.clock, self.allocator.shares(pattern, links.lon[members], links.lat[members]))
+            for pattern, members in links_by_pattern.items()
+        ]
+        network = Network(
+            daily_vehicle_km=links.daily_vehicle_km,
+            speed=links.speed_kmh,
+            speed_profile=speed_profile_of,
+            speed_profiles=speed_factors,
+            class_shares=class_shares,
+            fleets=links.fleets,
+            roads=_roads(links),
+            timetables=timetables,
+            vehicle_factors=factors,
+            temperature=self._temperature(settings, links, use) if "cold" in settings.processes else None,
+            dryness=self._dryness(settings, links) if use.rain and "resuspension" in settings.processes else None,
+        )
+        return BuiltNetwork(network, links_by_pattern, acted)
+
+    def _links_by_pattern(self, grouped: GroupedLinks, links: LinkColumns) -> dict[TimePattern, Ints]:
+        """A link in the urban mode takes the urban variant of its profiles, and any other the rural one."""
+        is_urban = np.array(links.modes) == "urban"
+        alike = defaultdict(list)
+        for group, members in zip(grouped.groups, grouped.members, strict=True):
+            profiles = self.profile_sets[group.profile_set_id]
+            for area, chosen in (("urban", members[is_urban[members]]), ("rural", members[~is_urban[members]])):
+                if len(chosen):
+                    alike[profiles.pattern(Clock(group.timezone, group.calendar), area)].append(chosen)
+        return {pattern: np.sort(np.concatenate(chosen)) for pattern, chosen in alike.items()}
+
+    def _temperature(self, settings: RoadSettings, links: LinkColumns, use: WeatherUse) -> AtLinks:
+        lon, lat = links.lon, links.lat
+        if use.temperature:
+            return lambda hours: self.allocator.weather.hourly("temperature", lon, lat, hours, self.year)
+        if settings.temperature_c is None:
+            remedy = (
+                "State the annual mean with temperature_c, load a year of weather, or leave 'cold' out of `processes`."
+            )
+            raise BadValue("cold starts need a temperature", remedy)
+        return lambda hours: Series(np.zeros(len(lon), np.int64), np.full((len(hours), 1), settings.temperature_c))
+
+    def _dryness(self, settings: RoadSettings, links: LinkColumns) -> AtLinks:
+        lon, lat = links.lon, links.lat
+
+        def dryness(hours: Hours) -> Series:
+            with_history = np.arange(hours[0] - (RAIN_MEMORY_H - 1), hours[-1] + 1)
+            point, rain = self.allocator.weather.hourly("rain", lon, lat, with_history, self.year, wrap=True)
+            return Series(point, road_dryness(rain, settings.recovery_per_h)[(hours - hours[0]).astype(int)])
+
+        return dryness
+
+    def _speed_profiles(self, names: list[str | None]) -> tuple[Ints, Floats]:
+        """Each link's profile, and the profiles' factors as (profile, hour of the week)."""
+        profiles = {
+            name: profile for (role, name), profile in listed_profiles(self.db, self.release).items() if role == "speed"
+        }
+        in_any_case = {name.lower(): profile for name, profile in profiles.items()}
+        distinct, profile_of = numbers_of(names)
+        factors = np.ones((len(distinct), HOURS_PER_WEEK))
+        for number, name in enumerate(distinct):
+            if name:
+                profile = profiles.get(name) or in_any_case.get(name.lower())
+                if profile is None:
+                    raise BadValue(f"there is no speed profile '{name}'", did_you_mean(name, profiles))
+                factors[number] = np.ravel([profile.weights_on(None, day) for day in EVERY_DAY])
+        return profile_of, factors
 
 
-def read_links(
-    db: Database,
-    release: Release,
-    dataset: Any,
-    sets: dict[int, ProfileSet],
-    allocator: TemporalAllocator,
-    year: int,
-    use: dict[str, bool],
-) -> Links:
-    """`use` says whether temperature and rain are to come from the weather. `year` is that of the hours to come."""
-    settings = RoadSettings.model_validate({**dataset.options, "path": dataset.file})
-    stored = db.connection.execute(script("road/links"), {"dataset": dataset.id}, binary=True).fetchone() or ()
-    modes, fleets, speed_names = stored[:3]
-    lines = from_binary(stored[3], INT).astype(np.int64)
-    daily_km, speed, heavy, mopeds, motorcycles, lon, lat, slope, load = (from_binary(n, DOUBLE) for n in stored[4:])
-    speed, fleets, rules_used = changed(db, release, dataset.id, speed, fleets)
-    class_shares = np.column_stack([np.maximum(1 - heavy - mopeds - motorcycles, 0), heavy, mopeds, motorcycles])
-    profile_of, speed_factors = _speed_profiles(db, release, speed_names)
-    reached = speed.min() * speed_factors.min(), speed.max() * speed_factors.max()
-    terms = vehicle_factors(db, release, set(fleets), settings, allocator.journal, reached)
-    names, fleet_of = np.unique(fleets, return_inverse=True)
-    for link, missing in np.argwhere(
-        class_shares * (np.array([terms.has_class(name) for name in names]) == 0)[fleet_of]
-    )[:1]:
+def _class_shares(links: LinkColumns, factors: VehicleFactors) -> Floats:
+    """The shares of the traffic as (link, vehicle class). A link's fleet must have every class that drives on it."""
+    light_share = np.maximum(1 - links.heavy_share - links.moped_share - links.motorcycle_share, 0)
+    shares = np.column_stack([light_share, links.heavy_share, links.moped_share, links.motorcycle_share])
+    fleets, fleet_of = numbers_of(links.fleets)
+    fleet_lacks = np.array([factors.has_class(name) for name in fleets]) == 0
+    unserved = np.argwhere(shares * fleet_lacks[fleet_of])
+    if len(unserved):
+        link, vehicle_class = unserved[0]
         message = (
-            f"the link in row {lines[link]} has {CLASSES[missing]} vehicles, but the fleet '{fleets[link]}' has none"
+            f"the link in row {links.row_numbers[link]} has {CLASSES[vehicle_class]} vehicles, "
+            f"but the fleet '{links.fleets[link]}' has none"
         )
         raise BadValue(message, "Add them to the fleet.")
-    groups = db.rows(
-        "SELECT * FROM core.link_group WHERE release_id = %(release)s AND dataset_id = %(dataset)s ORDER BY lines[1]",
-        dataset=dataset.id,
-        **release.parameters,
-    )
-    group_of, alike, urban = np.zeros(len(lines), np.int64), defaultdict(list), np.array(modes) == "urban"
-    for number, group in enumerate(groups):
-        members, profiles = np.searchsorted(lines, group.lines), sets[group.profile_set_id]
-        group_of[members] = number
-        for area, chosen in (("urban", members[urban[members]]), ("rural", members[~urban[members]])):
-            if len(chosen):
-                alike[profiles.pattern(Clock(group.timezone, group.calendar), area)].append(chosen)
-    joined = {pattern: np.sort(np.concatenate(chosen)) for pattern, chosen in alike.items()}
-    timetables = [
-        Timetable(links, pattern.clock, allocator.shares(pattern, lon[links], lat[links]))
-        for pattern, links in joined.items()
-    ]
-    slope, load = (np.round(values / step) * step for values, step in ((slope, _SLOPE_STEP), (load, _LOAD_STEP)))
-    roads = list(map(cache(Road), modes, slope.tolist(), load.tolist()))
-    temperature = _temperature(settings, allocator, lon, lat, year, use["temperature"])
-    dryness = (
-        _dryness(settings, allocator, lon, lat, year) if use["rain"] and "resuspension" in settings.processes else None
-    )
-    network = Network(
-        daily_km,
-        speed,
-        profile_of,
-        speed_factors,
-        class_shares,
-        fleets,
-        roads,
-        timetables,
-        terms,
-        temperature,
-        dryness,
-    )
-    return Links(
-        dataset.id,
-        settings,
-        lines,
-        groups,
-        group_of,
-        network,
-        [(pattern, links.tolist()) for pattern, links in joined.items()],
-        rules_used,
-    )
+    return shares
 
 
-def _temperature(
-    settings: RoadSettings, allocator: TemporalAllocator, lon: Floats, lat: Floats, year: int, from_weather: bool
-) -> AtLinks | None:
-    stated = settings.temperature_c
-    if "cold" not in settings.processes:
-        return None
-    if from_weather:
-        return lambda hours: allocator.weather.hourly("temperature", lon, lat, hours, year)
-    if stated is None:
-        remedy = "State the annual mean with temperature_c, load a year of weather, or leave 'cold' out of `processes`."
-        raise BadValue("cold starts need a temperature", remedy)
-    return lambda hours: Series(np.zeros(len(lon), np.int64), np.full((len(hours), 1), stated))
-
-
-def _dryness(settings: RoadSettings, allocator: TemporalAllocator, lon: Floats, lat: Floats, year: int) -> AtLinks:
-    def dryness(hours: Hours) -> Series:
-        span = np.arange(hours[0] - (RAIN_MEMORY_H - 1), hours[-1] + 1)
-        site, rain = allocator.weather.hourly("rain", lon, lat, span, year, wrap=True)
-        return Series(site, road_dryness(rain, settings.recovery_per_h)[(hours - hours[0]).astype(int)])
-
-    return dryness
-
-
-def _speed_profiles(db: Database, release: Release, names: list[str | None]) -> tuple[Ints, Floats]:
-    """Each link's profile, and the profiles' factors for the hours of a week."""
-    variants = defaultdict(list)
-    query = "SELECT * FROM core.profile JOIN input.time_profile USING (dataset_id, role, name)"
-    for row in db.rows(query + " WHERE release_id = %(release)s AND role = 'speed'", **release.parameters):
-        variants[row.name].append(Variant(None, row.weekdays, row.weights))
-    numbers, factors = {name: number for number, name in enumerate(dict.fromkeys(names))}, []
-    spelt = {name.lower(): name for name in variants}
-    for written in numbers:
-        name = spelt.get(written.lower(), written) if written and written not in variants else written
-        if name and name not in variants:
-            raise BadValue(f"there is no speed profile '{name}'", did_you_mean(name, variants))
-        profile = TimeProfile("speed", variants[name])
-        factors.append(
-            np.ravel([profile.weights_on(None, day) for day in EVERY_DAY]) if name else np.ones(HOURS_PER_WEEK)
-        )
-    return np.array([numbers[name] for name in names]), np.array(factors)
+def _roads(links: LinkColumns) -> list[Road]:
+    slope = np.round(links.slope / _SLOPE_STEP) * _SLOPE_STEP
+    load = np.round(links.load / _LOAD_STEP) * _LOAD_STEP
+    # Equal roads share one object, as a large network has only a few kinds.
+    return list(map(cache(Road), links.modes, slope.tolist(), load.tolist()))

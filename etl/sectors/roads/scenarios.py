@@ -2,45 +2,59 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from emisbase.db.connection import Database
 from emisbase.db.queries.releases import Release
-from emisbase.models.support.arrays import Floats
-
-_LINKS = (
-    "SELECT road_class, lon, lat, coalesce(lineage, '{}') AS lineage FROM core.link_group "
-    "CROSS JOIN unnest(lines) AS link (line) JOIN input.road_link USING (dataset_id, line) "
-    "LEFT JOIN core.part ON part.id = part_id WHERE release_id = %(release)s AND dataset_id = %(dataset)s ORDER BY line"
-)
+from emisbase.etl.sectors.roads.queries import LinkColumns, LinkInRegion
+from emisbase.models.support.arrays import Bools
 
 
-def road_rules(release: Release) -> list[dict[str, Any]]:
-    return [rule for rule in release.rules if rule["scale"] is None]
+class RoadRule(NamedTuple):
+    """A scenario's rule for links. It has one of the three actions, and applies where all its limits hold."""
+
+    number: int
+    fleet: dict[str, str] | None  # the new fleet for each old one
+    speed_factor: float | None
+    speed_limit_kmh: float | None
+    road_classes: list[str] | None
+    regions: list[str] | None
+    polygon: str | None  # hexadecimal EWKB
 
 
-def changed(
-    db: Database, release: Release, dataset: int, speed: Floats, fleets: list[str]
-) -> tuple[Floats, tuple[str, ...], set[int]]:
-    """The links' speeds and fleets, and the numbers of the rules that changed any."""
-    rules, names, used = road_rules(release), np.array(fleets, object), set()
-    links = db.rows(_LINKS, dataset=dataset, **release.parameters) if rules else []
+def road_rules(release: Release) -> list[RoadRule]:
+    rules = [RoadRule._make(rule.get(name) for name in RoadRule._fields) for rule in release.rules]
+    return [rule for rule in rules if rule.fleet or rule.speed_factor or rule.speed_limit_kmh]
+
+
+def apply_rules(
+    rules: Sequence[RoadRule], links: LinkColumns, places: list[LinkInRegion]
+) -> tuple[LinkColumns, set[int]]:
+    """The links with their new speeds and fleets, and the numbers of the rules that changed any."""
+    fleets = np.array(links.fleets, object)
+    speed = links.speed_kmh
+    acted = set()
     for rule in rules:
-        classes = {name.lower() for name in rule["road_classes"] or ()}
-        chosen = np.array([(not classes or link.road_class in classes) for link in links])
-        if rule["regions"]:
-            chosen &= [not set(link.lineage).isdisjoint(rule["regions"]) for link in links]
-        if rule["polygon"]:
-            chosen &= shapely.intersects_xy(shapely.from_wkb(rule["polygon"]), [(link.lon, link.lat) for link in links])
-        swaps = rule["fleet"] or {}
-        new_names = np.where(chosen, np.array([swaps.get(name, name) for name in names], object), names)
-        new_speed = np.where(
-            chosen, np.minimum(speed * (rule["speed_factor"] or 1), rule["speed_limit_kmh"] or np.inf), speed
-        )
-        if (new_names != names).any() or (new_speed != speed).any():
-            used.add(rule["number"])
-        names, speed = new_names, new_speed
-    return speed, tuple(names), used
+        chosen = _chosen_links(rule, places)
+        swaps = rule.fleet or {}
+        new_fleets = np.where(chosen, np.array([swaps.get(name, name) for name in fleets], object), fleets)
+        limited = np.minimum(speed * (rule.speed_factor or 1), rule.speed_limit_kmh or np.inf)
+        new_speed = np.where(chosen, limited, speed)
+        if (new_fleets != fleets).any() or (new_speed != speed).any():
+            acted.add(rule.number)
+        fleets, speed = new_fleets, new_speed
+    return links._replace(fleets=fleets.tolist(), speed_kmh=speed), acted
+
+
+def _chosen_links(rule: RoadRule, places: list[LinkInRegion]) -> Bools:
+    import shapely
+
+    classes = {name.lower() for name in rule.road_classes or ()}
+    chosen = np.array([not classes or link.road_class in classes for link in places])
+    if rule.regions:
+        chosen &= [not set(link.lineage).isdisjoint(rule.regions) for link in places]
+    if rule.polygon:
+        chosen &= shapely.intersects_xy(shapely.from_wkb(rule.polygon), [(link.lon, link.lat) for link in places])
+    return chosen

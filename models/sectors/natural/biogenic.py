@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emisbase.models.sectors.natural.emitter import Day, Term
+from emisbase.models.sectors.natural.emitter import FluxTerm, WeatherDay
 from emisbase.models.support.arrays import Floats, Hours
 from emisbase.models.temporal.weather import ZERO_C_IN_K
 
@@ -77,7 +77,9 @@ def _running_mean(daily: Floats) -> Floats:
     return np.nansum(daily * weights, axis=0) / weights.sum(axis=0)
 
 
-def terms(classes: Sequence[CompoundClass], maps: Mapping[str, Floats], par_share: float, day: Day) -> Iterator[Term]:
+def terms(
+    classes: Sequence[CompoundClass], maps: Mapping[str, Floats], par_share: float, day: WeatherDay
+) -> Iterator[FluxTerm]:
     """Yield a day's flux of each compound class.
 
     `maps` has `lai` by month, and each class's emission factor in micrograms per square metre and hour.
@@ -95,4 +97,4 @@ def terms(classes: Sequence[CompoundClass], maps: Mapping[str, Floats], par_shar
         in_light = by_light * temperature_activity(kelvin, mean_kelvin, kind.ct1, kind.ceo)
         activity = (1 - kind.light_share) * np.exp(kind.beta * (kelvin - 303)) + kind.light_share * in_light
         by_cell = maps[kind.name][0] * by_area[kind.name.startswith("bidirectional")] * (np.array(kind.by_age) @ ages)
-        yield Term(kind.category, by_cell, activity)
+        yield FluxTerm(kind.category, by_cell, activity)

@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from emisbase.models.engine.emissions import FactoredRates, Rates, SpeciatedStream, Yields, added
+from emisbase.models.engine.emissions import FactoredRates, Rates, SpeciatedStream, Yields, sum_rates
 from emisbase.models.support.arrays import Floats, Hours, Ints
 
 
-class Day(NamedTuple):
+class WeatherDay(NamedTuple):
     """The weather of one UTC day, as the natural sources' equations take it."""
 
     hours: Hours  # the hours of the day that are wanted
@@ -34,7 +34,7 @@ class Day(NamedTuple):
         return int(self.hours[0].astype("M8[M]").astype(int) % 12)
 
 
-class Term(NamedTuple):
+class FluxTerm(NamedTuple):
     """One term of a day's flux. The product of its two arrays is in kg per square metre and hour."""
 
     category: str
@@ -43,13 +43,13 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Model:
+class NaturalModel:
     """A natural source's equations, joined to its maps and to the weather."""
 
     cells: Ints  # the numbers of its cells in the source grid
     area_m2: Floats  # (cell,)
-    days: Callable[[Hours], Iterable[Day]]  # reads the weather of some hours, day by day
-    terms: Callable[[Day], Iterator[Term]]  # the equations
+    days: Callable[[Hours], Iterable[WeatherDay]]  # reads the weather of some hours, day by day
+    terms: Callable[[WeatherDay], Iterator[FluxTerm]]  # the equations
 
     def kg(self, hours: Hours, summed: bool) -> dict[str, Floats]:
         """Return each category's kilograms as (hour, cell), or their total as (1, cell) if `summed`."""
@@ -73,7 +73,7 @@ class NaturalSources:
 
     def __init__(
         self,
-        model: Model,
+        model: NaturalModel,
         outputs: Sequence[tuple[str, sparse.csr_array]],
         streams: Sequence[SpeciatedStream],
         layer_shares: Floats,
@@ -101,6 +101,6 @@ class NaturalSources:
             for (category, to_grid), amount_per_kg in zip(self._outputs, per_kg, strict=True):
                 if amount_per_kg:
                     of_streams.append(FactoredRates(kg[category] * amount_per_kg, to_grid))
-            return added(of_streams)
+            return sum_rates(of_streams)
 
         return self._yields.rates(factored_rates)

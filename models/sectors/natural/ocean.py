@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from emisbase.models.sectors.natural.emitter import Day, Term
+from emisbase.models.sectors.natural.emitter import FluxTerm, WeatherDay
 from emisbase.models.support.arrays import Floats
 
 MOLAR_MASS_G = {"DMS": 62.13, "CH3I": 141.939, "CH2Br2": 173.835, "CHBr3": 252.731}
@@ -46,7 +46,7 @@ def henry(gas: str, celsius: Floats) -> Floats:
     return np.exp(-_HENRY[gas][0] / (celsius + 273.15) + _HENRY[gas][1])
 
 
-def terms(gas: str, maps: Mapping[str, Floats], water: tuple[float, float], day: Day) -> Iterator[Term]:
+def terms(gas: str, maps: Mapping[str, Floats], water: tuple[float, float], day: WeatherDay) -> Iterator[FluxTerm]:
     """Yield a day's flux of a gas: out of the water, and back from the air for all gases but DMS.
 
     `maps` has `water` in nmol/L for DMS and pmol/L otherwise, and `air` in ppt. The argument `water` is the salinity in
@@ -59,6 +59,6 @@ def terms(gas: str, maps: Mapping[str, Floats], water: tuple[float, float], day:
     schmidt = dms_schmidt(celsius) if gas == "DMS" else viscosity_cm2_s(celsius, *water) / diffusion_cm2_s(gas, celsius)
     litres_per_m2_h = 10 * exchange_cm_h(day.now["wind_speed"], schmidt) * np.clip(1 - day.now["sea_ice"], 0, 1)
     kg_per_unit = MOLAR_MASS_G[gas] * (1e-12 if gas == "DMS" else 1e-15)
-    yield Term("ocean", month["water"] * kg_per_unit, litres_per_m2_h)
+    yield FluxTerm("ocean", month["water"] * kg_per_unit, litres_per_m2_h)
     if gas != "DMS":
-        yield Term("ocean", -month["air"] * kg_per_unit, litres_per_m2_h / henry(gas, celsius))
+        yield FluxTerm("ocean", -month["air"] * kg_per_unit, litres_per_m2_h / henry(gas, celsius))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from emisbase.models.sectors.natural.emitter import Day, Term
+from emisbase.models.sectors.natural.emitter import FluxTerm, WeatherDay
 from emisbase.models.support.arrays import Floats
 from emisbase.models.support.pollutants import MOLAR_MASS_G
 
@@ -35,7 +35,7 @@ def pulse(rain_mm: Floats, day: float) -> Floats:
     return np.maximum(np.select([rain_mm > 15, rain_mm >= 5, rain_mm >= 1], curves, 1), 1)
 
 
-def terms(maps: Mapping[str, Floats], soil: str, day: Day) -> Iterator[Term]:
+def terms(maps: Mapping[str, Floats], soil: str, day: WeatherDay) -> Iterator[FluxTerm]:
     """Yield a day's flux of NO, as NO2, from biomes, rain pulses, fertiliser and deposition.
 
     In `maps`, biome factors are in ng N per square metre and second, and inputs of nitrogen in kg per hectare and year.
@@ -60,10 +60,10 @@ def terms(maps: Mapping[str, Floats], soil: str, day: Day) -> Iterator[Term]:
         (month["wet"] * forest, steady * ~dry_season),
         (month["dry"] * forest, steady * dry_season),
     ):
-        yield Term("soil_biome", by_cell * leaving * _KG_PER_H, series)
-        yield Term("soil_pulse", by_cell * leaving * _KG_PER_H, series * (factor - 1))
+        yield FluxTerm("soil_biome", by_cell * leaving * _KG_PER_H, series)
+        yield FluxTerm("soil_pulse", by_cell * leaving * _KG_PER_H, series * (factor - 1))
     hours = ((year := day.hours[0].astype("M8[Y]")) + 1).astype("M8[h]") - year.astype("M8[h]")
     for name in ("fertiliser", "deposition"):
-        yield Term(
+        yield FluxTerm(
             f"soil_{name}", month[name] / 1e4 * _NITROGEN_LOST * _NO2_PER_N * leaving / hours.astype(float), steady
         )

@@ -53,7 +53,7 @@ class FleetAverager:
         self._known_outputs: dict[tuple[int, str, str, str], list[tuple[int, float]]] = {}
         self._recipe = cache(self._make_recipe)
 
-    def fold(self, fleets: Sequence[str], road: Road, cold: bool) -> list[SpeedTable]:
+    def average(self, fleets: Sequence[str], road: Road, cold: bool) -> list[SpeedTable]:
         """Return each fleet's average on this kind of road: of cold starts if `cold`, else of all other processes.
 
         Many fleets at once cost little more than one.

@@ -67,7 +67,7 @@ class Network:
     fleets: Sequence[str]  # the name of each link's fleet
     roads: Sequence[Road]  # each link's driving mode, slope and load
     timetables: Sequence[Timetable]
-    terms: VehicleFactors
+    vehicle_factors: VehicleFactors
     temperature: AtLinks | None  # in degrees Celsius; None without cold starts
     dryness: AtLinks | None  # from 0 in rain to 1 on a dry road; None where roads count as always dry
 
@@ -140,9 +140,9 @@ def _tables_by_fleet(
         some_fleets = fleets[first : first + _FLEETS_AT_ONCE]
         averages = []
         if warm:
-            averages.append(averager.fold(some_fleets, road, cold=False))
+            averages.append(averager.average(some_fleets, road, cold=False))
         if cold:
-            averages.append(averager.fold(some_fleets, road, cold=True))
+            averages.append(averager.average(some_fleets, road, cold=True))
         for fleet, *tables in zip(some_fleets, *averages, strict=True):
             if filled := [table for table in tables if not table.is_empty]:
                 yield fleet, filled
@@ -183,7 +183,7 @@ def annual_emissions(network: Network, year: int, temperature_c: float | None) -
     def outputs(vehicle: Vehicle, term: Term) -> list[tuple[int, float]]:
         return [(columns[_column_of(vehicle, term)], 1.0)]
 
-    averagers = [FleetAverager(network.terms, outputs, len(columns))] * network.link_count
+    averagers = [FleetAverager(network.vehicle_factors, outputs, len(columns))] * network.link_count
     hours = np.datetime64(f"{year}-01-01T00", "h") + np.arange(hours_in_year(year))
     annual_km = network.daily_vehicle_km * len(hours) / 24
     week_shares, dryness = _year_as_one_week(network, hours)
@@ -216,7 +216,7 @@ def _column_of(vehicle: Vehicle, term: Term) -> Column:
 
 def _numbered_columns(network: Network) -> dict[Column, int]:
     """Number, in sorted order, every column that the network's vehicles can emit into."""
-    factors = network.terms
+    factors = network.vehicle_factors
     columns = set()
     for road in set(network.roads):
         columns |= {_column_of(factors.vehicles[vehicle], term) for vehicle, term in factors.on(road)}

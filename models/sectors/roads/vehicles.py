@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 CLASSES = ("light", "heavy", "moped", "motorcycle")
 MODES = ("urban", "rural", "highway")
@@ -14,7 +14,8 @@ ELECTRIC = "ELEC"
 _SECTORS = {"car": "1A3bi", "van": "1A3bii", "truck": "1A3biii", "bus": "1A3biii"}
 _SIZES = {"Mini": "small", "Small": "small", "2-Stroke": "small", "Medium": "medium"}
 
-Row = Mapping[str, str]
+Row = Mapping[str, Any]
+"""A row of a road factor table, by column name."""
 
 
 class Vehicle(NamedTuple):

@@ -229,6 +229,9 @@ def test_termite_habitats_keep_their_codes(own):
 
 def test_classes_of_compounds_in_any_case(own):
     own.use("plant_factors", one_row("plant_factors", "isoprene", **{"class": "OTHER_voc", "type_2": 7}))
+    with refused("plant_factors lacks the classes 'isoprene', "):
+        own.read("biogenic", [2], lai=1, par_share=0.5)
+    own.use("plant_compounds", one_row("plant_compounds", "other VOC"))
     assert own.maps("biogenic", [2], lai=1, par_share=0.5)["other VOC"].tolist() == [7]
 
 

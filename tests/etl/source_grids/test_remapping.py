@@ -10,7 +10,7 @@ from scipy import sparse
 
 from emisbase.db.queries.source_grids import SourceField
 from emisbase.etl.source_grids.spread import Remap, Spread
-from emisbase.models.support.matrices import Entries, LooseRows
+from emisbase.models.support.matrices import Entries, SparseRows
 from tests.support.gridded import YEAR_S, thin, write
 
 
@@ -59,27 +59,27 @@ def test_a_proxy_moves_mass_within_each_cell(work):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_remapping_by_slots_equals_remapping_piece_by_piece(seed):
+def test_remapping_by_slots_equals_remapping_overlap_by_overlap(seed):
     random = np.random.default_rng(seed)
     shares, by_cell, kg = thin(random, 7, 12), thin(random, 15, 9), thin(random, 7)
-    pieces, zone = np.sort(random.choice(15, 12, replace=False)), random.integers(3, size=12)
+    overlaps, group = np.sort(random.choice(15, 12, replace=False)), random.integers(3, size=12)
     spread = Spread(
         [SourceField(*[None] * 7, np.flatnonzero(kg), kg[kg != 0])],
         None,
         np.arange(7),
-        pieces,
+        overlaps,
         sparse.csr_array(shares),
-        zone,
+        group,
         [None] * 4,
     )
     chosen, beyond = random.random((2, 15))
     on_grid = spread.on_grid(Remap(sparse.csr_array(by_cell), chosen, beyond))
     ((*sums, cell_kg),) = on_grid.remapped()
     for found, weights in zip(sums, (np.ones(15), chosen, beyond), strict=True):
-        np.testing.assert_allclose(found, np.bincount(zone, kg @ shares * weights[pieces], 4), rtol=1e-12)
+        np.testing.assert_allclose(found, np.bincount(group, kg @ shares * weights[overlaps], 4), rtol=1e-12)
     entries = list(map(Entries, on_grid.cells, cell_kg))
-    plain = np.einsum("c,cp,pz,pg->zg", kg, shares, np.eye(4)[zone], by_cell[pieces])
-    rows, expected = LooseRows([entries[:2], entries[2:]], 9), plain.reshape(2, 2, 9).sum(axis=1)
-    np.testing.assert_allclose(rows.tocsr().toarray(), expected, rtol=1e-12)
-    np.testing.assert_allclose(rows[[1]].toarray(), expected[1:], rtol=1e-12)
-    np.testing.assert_allclose(rows.sum(axis=1), expected.sum(axis=1), rtol=1e-12)
+    plain = np.einsum("c,cp,pz,pg->zg", kg, shares, np.eye(4)[group], by_cell[overlaps])
+    rows, expected = SparseRows.of_entries([entries[:2], entries[2:]], 9), plain.reshape(2, 2, 9).sum(axis=1)
+    np.testing.assert_allclose(rows.take().toarray(), expected, rtol=1e-12)
+    np.testing.assert_allclose(rows.subset([1]).take().toarray(), expected[1:], rtol=1e-12)
+    np.testing.assert_allclose(rows.sums, expected.sum(axis=1), rtol=1e-12)

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from emisbase.etl.kinds import KINDS
+from emisbase.etl.kinds import FACTOR_TABLES, KINDS
 from emisbase.models.support.errors import InputError
 from tests.support.samples import SAMPLES, TABLES, comparable, read_sample, total_of
 
@@ -84,7 +84,9 @@ def clean(name, tmp_path):
 
 def test_every_kind_of_table_has_a_sample():
     without_tables = {"biogenic", "soil_no", "ocean", "termites", "weather", "gridded_profiles"}
-    assert {item.kind for item in SAMPLES.values()} == KINDS.keys() - without_tables
+    # One reader serves all factor tables.
+    same_reader = {table.name for table in FACTOR_TABLES} - {"road_wear"}
+    assert {item.kind for item in SAMPLES.values()} == KINDS.keys() - without_tables - same_reader
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -14,6 +14,7 @@ from emisbase.models.engine.profiled import ProfiledSources
 from emisbase.models.engine.varying import VaryingSources
 from emisbase.models.speciation.factors import Factor
 from emisbase.models.support.journal import Journal
+from emisbase.models.support.matrices import SparseRows
 from emisbase.models.temporal.allocation import TimePattern
 from emisbase.models.temporal.clock import Clock
 from emisbase.models.temporal.weather import Series
@@ -42,7 +43,9 @@ def test_a_file_is_the_plain_product_of_the_factors(tmp_path, monkeypatch, flavo
     patterns = [TimePattern((1,) * 12, (1,) * 7, tuple(cycles[row // 2]), Clock("UTC")) for row in range(6)]
     places = np.flatnonzero(kg[6:].any(axis=0))
     emitters = [
-        ProfiledSources(streams[:6], patterns, layers[:6], sparse.csr_array(kg[::-1]), 8 - np.arange(6)),
+        ProfiledSources(
+            streams[:6], patterns, layers[:6], SparseRows.of_matrix(sparse.csr_array(kg[::-1])).subset(8 - np.arange(6))
+        ),
         VaryingSources(
             streams[6:],
             layers[6:],

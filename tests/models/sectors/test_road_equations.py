@@ -10,13 +10,15 @@ from emisbase.models.sectors.roads.equations import HotCurve, hot_factor
 from emisbase.models.sectors.roads.factors import Road
 from emisbase.models.sectors.roads.vehicle_factors import SPEEDS
 from emisbase.models.sectors.roads.vehicles import Vehicle
-from tests.support.roads import DIESEL_4, terms_of
+from tests.support.roads import DIESEL_4, vehicle_factors_of
 
 
 def test_the_reference_check_values(street):
-    book = terms_of(street, ["hermes_f003"], mileage_correction=False)
+    vehicle_factors = vehicle_factors_of(street, ["hermes_f003"], mileage_correction=False)
 
-    def factor(codes, pollutant, speed, method="road_hot", sector=None, mode="urban", factors=book.factors, km=None):
+    def factor(
+        codes, pollutant, speed, method="road_hot", sector=None, mode="urban", factors=vehicle_factors.factors, km=None
+    ):
         terms = factors.terms(Vehicle(*codes.split(","), km), Road(mode), np.array([float(speed)]))
         return next(t for t in terms if (t.method, t.pollutant) == (method, pollutant) and sector in (None, t.sector))
 
@@ -33,10 +35,12 @@ def test_the_reference_check_values(street):
     ]:
         assert factor(codes, pollutant, speed).g_km == pytest.approx(g_km, rel=1e-5)
     light = {
-        v: share for v, share in zip(book.vehicles, book.shares["hermes_f003"], strict=True) if v.vehicle_class == 0
+        v: share
+        for v, share in zip(vehicle_factors.vehicles, vehicle_factors.shares["hermes_f003"], strict=True)
+        if v.vehicle_class == 0
     }
     hot = [
-        share * book.factors.hot(v, Road("urban"), np.array(30.0))["NOx"]
+        share * vehicle_factors.factors.hot(v, Road("urban"), np.array(30.0))["NOx"]
         for v, share in light.items()
         if v.fuel != "ELEC"
     ]
@@ -48,12 +52,12 @@ def test_the_reference_check_values(street):
         ("PC,G,Small,III,PFI", "NOx", 6.47, 30, 15, 0.180239),
         ("PC,D,Medium,VI A/B/C,DPF", "NOx", 12, 25, 10, 0.0447154),
     ]:
-        book.factors.trip_km = trip_km
+        vehicle_factors.factors.trip_km = trip_km
         cold = factor(codes, pollutant, speed, "road_cold")
         excess = equations.cold_distance_share(trip_km, celsius) * equations.cold_excess(cold.bands, speed, celsius)
         assert cold.g_km * excess / factor(codes, pollutant, speed).g_km == pytest.approx(ratio, rel=1e-5)
 
-    aged = terms_of(street, ["one"]).factors
+    aged = vehicle_factors_of(street, ["one"]).factors
     for codes, pollutant, km, speed, correction in [
         ("PC,G,Medium,IV,PFI", "NOx", 110_000, 15, 1.3709),
         ("PC,G,Medium,IV,PFI", "NOx", 110_000, 41, 1.18545),

@@ -9,19 +9,21 @@ from emisbase.models.sectors.roads.equations import ColdBand, cold_excess
 from emisbase.models.sectors.roads.factors import Road
 from emisbase.models.sectors.roads.fleet_average import FleetAverager
 from emisbase.models.sectors.roads.speed_table import Conditions
-from tests.support.roads import terms_of
+from tests.support.roads import vehicle_factors_of
 
 
 @pytest.mark.parametrize("mode", ["urban", "highway"])
 def test_the_folded_table_equals_the_plain_equations(street, mode):
-    book, random = terms_of(street, ["hermes_f003"]), np.random.default_rng(0)
+    vehicle_factors, random = vehicle_factors_of(street, ["hermes_f003"]), np.random.default_rng(0)
     speed = np.append(np.exp(random.uniform(0.5, 4.9, 392)), [5, 25, 33, 39.99, 40, 45, 90, 95.01]).reshape(100, 4)
     now = Conditions(random.random((100, 4)), speed, random.uniform(-25, 35, (100, 4)), random.random((100, 4)))
     class_shares = random.dirichlet(np.ones(4), 100)
-    outputs = {key: n for n, key in enumerate({(term.method, term.pollutant) for _, term in book.on(Road(mode))})}
+    outputs = {
+        key: n for n, key in enumerate({(term.method, term.pollutant) for _, term in vehicle_factors.on(Road(mode))})
+    }
     plain = np.zeros((100, 4, len(outputs)))
-    for vehicle, share in zip(book.vehicles, book.shares["hermes_f003"], strict=True):
-        for term in book.factors.terms(vehicle, Road(mode), speed):
+    for vehicle, share in zip(vehicle_factors.vehicles, vehicle_factors.shares["hermes_f003"], strict=True):
+        for term in vehicle_factors.factors.terms(vehicle, Road(mode), speed):
             assert term.g_km.min() >= 0
             kg = now.vehicle_km * class_shares[:, [vehicle.vehicle_class]] * share * term.g_km / 1000
             if term.bands:
@@ -29,8 +31,8 @@ def test_the_folded_table_equals_the_plain_equations(street, mode):
                     term.bands, speed, now.temperature
                 )
             plain[..., outputs[term.method, term.pollutant]] += kg * (now.dryness if "resus" in term.method else 1)
-    folder = FleetAverager(book, lambda _, term: [(outputs[term.method, term.pollutant], 1)], len(outputs))
-    tables = [folder.fold(["hermes_f003"], Road(mode), cold)[0] for cold in (False, True)]
+    averager = FleetAverager(vehicle_factors, lambda _, term: [(outputs[term.method, term.pollutant], 1)], len(outputs))
+    tables = [averager.average(["hermes_f003"], Road(mode), cold)[0] for cold in (False, True)]
     np.testing.assert_allclose(sum(table.each_step(class_shares, now) for table in tables), plain, rtol=1e-3)
     summed = sum(table.all_steps(class_shares, now) for table in tables)
     np.testing.assert_allclose(summed, plain.sum(axis=1), rtol=1e-3)
@@ -52,11 +54,15 @@ def test_the_cold_table_equals_the_bands_also_on_their_ends(seed):
 
 def test_fleets_folded_together_equal_their_vehicles_summed(street):
     fleets = ["hermes_f003", "one", "hermes_f001"]
-    book, road = terms_of(street, fleets), Road("rural")
-    folder = FleetAverager(
-        book, lambda _, term: [(0, 1.0)] * (term.method == "road_hot" and term.pollutant == "NOx"), 1
+    vehicle_factors, road = vehicle_factors_of(street, fleets), Road("rural")
+    averager = FleetAverager(
+        vehicle_factors, lambda _, term: [(0, 1.0)] * (term.method == "road_hot" and term.pollutant == "NOx"), 1
     )
-    for fleet, table in zip(fleets, folder.fold(fleets, road, cold=False), strict=True):
-        shares = zip(book.vehicles, book.shares[fleet], strict=True)
-        each = [share * book.factors.hot(v, road, book.speeds)["NOx"] for v, share in shares if v.fuel != "ELEC"]
+    for fleet, table in zip(fleets, averager.average(fleets, road, cold=False), strict=True):
+        shares = zip(vehicle_factors.vehicles, vehicle_factors.shares[fleet], strict=True)
+        each = [
+            share * vehicle_factors.factors.hot(v, road, vehicle_factors.speeds)["NOx"]
+            for v, share in shares
+            if v.fuel != "ELEC"
+        ]
         np.testing.assert_allclose(1000 * table.kg_km.sum(axis=(0, 1)), np.sum(each, axis=0), rtol=1e-6)

@@ -1,0 +1,165 @@
+"""The working table `estimate`, in which sectors enter their annual mass."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
+from typing import NamedTuple
+
+from emisbase.db.connection import Database
+from emisbase.db.queries.releases import Release
+from emisbase.models.spatial.placement import Placement
+from emisbase.sql import script
+
+# The working table names these columns as the stored tables do.
+_STORED_NAMES = {"row_number": "line", "place_key": "site"}
+
+
+@dataclass(kw_only=True)
+class Estimate:
+    """An annual mass that a sector has worked out. sql/working_tables.sql explains the columns."""
+
+    dataset_id: int
+    row_number: int | None = None
+    method: str
+    sector: str
+    category: str | None
+    pollutant: str
+    mass_kg: float
+    placement: Placement
+    place_key: str | None = None
+    name: str | None = None
+    written_region: str | None = None
+    defaults: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    driver: Mapping[str, object] | None = None
+    subregion_id: int | None = None
+    timezone: str | None = None
+    calendar: str | None = None
+    reconciled: bool = True
+    relation: str | None = None
+    country: str | None = None
+    covered_by: list[int] | None = None
+
+
+class OwnFactor(NamedTuple):
+    """A user's emission factor that is `repeated`, or else fits no activity."""
+
+    file: str
+    row_number: int
+    activity: str
+    pollutant: str
+    repeated: bool
+    other_file: str
+
+
+class ActivityWithoutFactor(NamedTuple):
+    file: str
+    row_number: int
+    method: str
+    activity: str
+    unit: str
+    # Set where there is a factor, but per another unit.
+    factor_unit: str | None
+
+
+class UnknownRegion(NamedTuple):
+    file: str
+    region: str
+    # The first row that names it, and how many do.
+    row_number: int | None
+    row_count: int
+
+
+class StrayPoint(NamedTuple):
+    """An estimate whose position lies in no region."""
+
+    id: int
+    name: str
+    reconciled: bool
+    lon: float
+    lat: float
+
+
+class NamedPoint(NamedTuple):
+    name: str
+    lon: float
+    lat: float
+
+
+class LikelyDuplicates(NamedTuple):
+    name: str
+    file: str
+    other_name: str
+    other_file: str
+
+
+def add_estimates(db: Database, estimates: Iterable[Estimate]) -> None:
+    names = [column.name for column in fields(Estimate)]
+    columns = [_STORED_NAMES.get(name, name) for name in names]
+    db.copy_rows("estimate", columns, map(attrgetter(*names), estimates))
+
+
+def add_points(db: Database, release: Release, kind: str, method: str, reconciled: bool = True) -> None:
+    """Enter the point sources that the inputs of one kind stored in input.facility."""
+    statement = script("inventory/3_estimates/1_add_points")
+    db.run(statement, kind=kind, method=method, reconciled=reconciled, **release.parameters)
+
+
+def last_estimate_id(db: Database) -> int:
+    return db.value("SELECT coalesce(max(id), 0) FROM estimate")
+
+
+def choose_activity_factors(db: Database, release: Release) -> list[OwnFactor]:
+    return db.rows(OwnFactor, script("inventory/3_estimates/2_choose_factors"), **release.parameters)
+
+
+def multiply_activities(db: Database, release: Release) -> list[ActivityWithoutFactor]:
+    return db.rows(ActivityWithoutFactor, script("inventory/3_estimates/3_multiply_activities"), **release.parameters)
+
+
+def activities_with_factors(db: Database, method: str) -> list[str]:
+    return db.column("SELECT DISTINCT activity FROM offered_factor WHERE method = %(method)s", method=method)
+
+
+def locate_estimates(db: Database, release: Release) -> None:
+    db.run(script("inventory/3_estimates/4_locate"), **release.parameters)
+
+
+def unknown_regions(db: Database, release: Release) -> list[UnknownRegion]:
+    return db.rows(UnknownRegion, script("inventory/3_estimates/5_unknown_regions"), **release.parameters)
+
+
+def name_countries(db: Database) -> None:
+    db.run(script("inventory/3_estimates/6_name_countries"))
+
+
+def stray_points(db: Database) -> list[StrayPoint]:
+    query = (
+        "SELECT id, name, reconciled, ST_X(geom) AS lon, ST_Y(geom) AS lat FROM estimate "
+        "WHERE subregion_id IS NULL AND geom IS NOT NULL"
+    )
+    return db.rows(StrayPoint, query)
+
+
+def set_clocks(db: Database, ids: list[int], timezones: list[str], calendars: list[str | None]) -> None:
+    db.run(
+        "UPDATE estimate SET timezone = found.timezone, calendar = found.calendar "
+        "FROM unnest(%(ids)s::int[], %(timezones)s::text[], %(calendars)s::text[]) AS found (id, timezone, calendar) "
+        "WHERE estimate.id = found.id",
+        ids=ids,
+        timezones=timezones,
+        calendars=calendars,
+    )
+
+
+def swapped_points(db: Database, release: Release) -> list[NamedPoint]:
+    return db.rows(NamedPoint, script("inventory/4_reconciliation/5_swapped_positions"), **release.parameters)
+
+
+def likely_duplicates(db: Database) -> list[LikelyDuplicates]:
+    return db.rows(LikelyDuplicates, script("inventory/4_reconciliation/6_likely_duplicates"))
+
+
+def files_with_stray_links(db: Database) -> list[str]:
+    return db.column("SELECT DISTINCT file FROM estimate WHERE placement = 'link' AND lineage IS NULL")

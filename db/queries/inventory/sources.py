@@ -1,0 +1,91 @@
+"""From the totals and estimates of a release that is being built to its sources."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from emisbase.db.connection import Database
+from emisbase.db.queries.releases import Release
+from emisbase.sql import script
+
+
+class ExceededTotal(NamedTuple):
+    """A total that is less than the estimates within it, which were scaled down to it."""
+
+    region: str
+    sector: str
+    pollutant: str
+    net_kg: float
+    asked_kg: float
+    only_points: bool
+
+
+class FineExcess(NamedTuple):
+    """A place whose PM2.5 exceeds its PM10."""
+
+    place: str
+    excess_kg: float
+
+
+class Imbalance(NamedTuple):
+    """A mass that the shares into which it was divided do not add up to."""
+
+    region: str | None
+    sector: str
+    pollutant: str
+    mass_kg: float
+    found_kg: float
+
+
+class IdleRule(NamedTuple):
+    """A scenario's rule that matches nothing, or a facility that it names and that does not exist."""
+
+    rule_number: int
+    facility: str | None
+
+
+def reconcile(db: Database, release: Release) -> list[ExceededTotal]:
+    """Share the totals with the estimates that match them, and fill `new_source`."""
+    exceeded = db.rows(ExceededTotal, script("inventory/4_reconciliation/7_reconcile"), **release.parameters)
+    db.run(script("inventory/5_sources/1_make"))
+    return exceeded
+
+
+def set_coarse_shares(db: Database) -> list[FineExcess]:
+    return db.rows(FineExcess, script("inventory/5_sources/2_coarse_shares"))
+
+
+def store_new_sources(db: Database, release: Release) -> list[Imbalance]:
+    return db.rows(Imbalance, script("inventory/5_sources/3_store"), **release.parameters)
+
+
+def has_new_sources(db: Database) -> bool:
+    return db.value("SELECT EXISTS (SELECT FROM new_source)")
+
+
+def scale_by_scenario(db: Database, release: Release) -> list[IdleRule]:
+    statement = script("inventory/5_sources/4_scale_scenario")
+    return db.rows(IdleRule, statement, rules={"rules": release.rules}, **release.parameters)
+
+
+def has_changed_areas(db: Database) -> bool:
+    """Whether any source is replaced, or scaled by a scenario, in only some of its subregions."""
+    return db.value("SELECT EXISTS (SELECT FROM new_split WHERE replaced OR factor <> 1)")
+
+
+def change_inside_areas(db: Database, release: Release) -> None:
+    db.run(script("inventory/5_sources/5_change_inside_areas"), **release.parameters)
+
+
+def source_methods(db: Database, release: Release, only_on_links: bool = False) -> list[str]:
+    query = (
+        "SELECT DISTINCT method FROM core.source "
+        "WHERE release_id = %(release)s AND (placement = 'link' OR NOT %(only_on_links)s)"
+    )
+    return db.column(query, only_on_links=only_on_links, **release.parameters)
+
+
+def source_categories(db: Database, release: Release) -> list[str]:
+    """The categories of the release's sources, in lower case."""
+    query = "SELECT DISTINCT lower(category) FROM core.source WHERE release_id = %(release)s AND category IS NOT NULL"
+    return db.column(query, **release.parameters)

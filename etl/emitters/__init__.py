@@ -1,0 +1,1 @@
+"""What the sectors and the export share in making emitters."""

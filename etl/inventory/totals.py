@@ -1,0 +1,75 @@
+"""A release's reported totals: compiled for its year, and nested so that none counts twice."""
+
+from __future__ import annotations
+
+from emisbase.db.queries.inventory import totals as queries
+from emisbase.etl.inventory.build import Build
+from emisbase.models.support.pollutants import mass_in_words
+
+# Published totals of regions or subsectors may exceed the published total that holds them by this share.
+_ROUNDING = 0.005
+
+
+def compile_totals(build: Build) -> None:
+    """Choose the year's totals from the reported series, fillers, replacements and trends."""
+    db, release = build.db, build.release
+    for compiled in queries.compile_totals(db, release, build.trend_years):
+        if compiled.origin == "extrapolated":
+            held = f" {compiled.held} of them have no trend and are held constant." if compiled.held else ""
+            build.journal.warn(
+                f"{compiled.totals} totals are estimates, extrapolated from {compiled.base_year} or before.{held}"
+            )
+        else:
+            build.journal.note(
+                f"{compiled.totals} totals are {compiled.origin} from another source; see report.total_origin."
+            )
+    remedy = "Correct `year` under [inventory], set extrapolate = true there, or change the rows' year with `values`."
+    for years in queries.files_without_the_year(db, release, extrapolate=bool(build.trend_years)):
+        message = f"no row is for {release.year}; the years run from {years.first_year} to {years.last_year}"
+        build.problems.add(years.file, message, remedy)
+
+
+def set_memo_items_aside(build: Build) -> None:
+    memo = queries.set_memo_items_aside(build.db, build.release)
+    if memo:
+        sectors = ", ".join(sorted({sector for row in memo for sector in row.sectors}))
+        masses = ", ".join(f"{mass_in_words(row.mass_kg)} of {row.pollutant}" for row in memo)
+        build.journal.note(f"Memo items ({sectors}) are kept out of the total: {masses}.")
+
+
+def nest_totals(build: Build) -> None:
+    """Take the totals of finer regions and sectors out of those that hold them."""
+    _refuse_overlapping_totals(build)
+    for total in queries.nest_totals(build.db, _ROUNDING):
+        message = (
+            f"{total.region}, {total.sector} has {mass_in_words(total.mass_kg)} of {total.pollutant}, "
+            f"but the totals of its regions or subsectors add up to {mass_in_words(total.inner_kg)}"
+        )
+        build.problems.add(total.file, message, "Correct them, or leave one level out with `where`.", total.row_number)
+    build.problems.raise_if_any()
+    if rounded := queries.zero_overdrawn_totals(build.db):
+        build.journal.note(
+            f"The parts of {rounded} totals exceed them by less than {_ROUNDING:.1%}; the parts were kept."
+        )
+    if outer := queries.count_outer_totals(build.db):
+        build.journal.note(
+            f"{outer} totals include finer ones, which were taken out of them so that nothing counts twice."
+        )
+
+
+def _refuse_overlapping_totals(build: Build) -> None:
+    problems = build.problems
+    for total in queries.repeated_totals(build.db):
+        message = (
+            f"{total.region}, {total.sector}, {total.pollutant} is also in {total.first_file}, "
+            f"row {total.first_row_number}"
+        )
+        problems.add(total.file, message, "Keep one, or tell them apart with `category`.", total.row_number)
+    for pair in queries.crossed_totals(build.db):
+        message = (
+            f"{pair.pollutant} of {pair.region}, {pair.sector} overlaps that of {pair.other_region}, "
+            f"{pair.other_sector} ({pair.other_file}, row {pair.other_row_number}) by an unknown amount"
+        )
+        remedy = f"Add a total for {pair.region}, {pair.other_sector}, or remove one of the two."
+        problems.add(pair.file, message, remedy, pair.row_number)
+    problems.raise_if_any()

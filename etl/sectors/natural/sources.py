@@ -1,0 +1,104 @@
+"""A release's natural sources: their annual mass, and their emitters and maps on a job's grid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from emisbase.db.queries.allocation import SourceSplit
+from emisbase.db.queries.inventory.estimates import add_estimates
+from emisbase.db.queries.source_grids import gridded_datasets
+from emisbase.etl.emitters.scope import AnnualMaps, JobScope, add_map
+from emisbase.etl.emitters.source_groups import GroupMaps
+from emisbase.etl.inventory.build import Build
+from emisbase.etl.sectors.natural.model import COMPUTED, compute_year, natural_model
+from emisbase.etl.source_grids.estimates import estimates_of
+from emisbase.etl.source_grids.inventory import GriddedInventory
+from emisbase.etl.source_grids.remapping import Remapper, as_group_maps, scale_of, splits_by_dataset
+from emisbase.models.engine.emissions import Emitter
+from emisbase.models.engine.ledger import Ledger
+from emisbase.models.sectors.natural.emitter import NaturalSources
+from emisbase.models.support.errors import BadValue
+from emisbase.models.support.matrices import from_rows
+from emisbase.models.vertical.height import layer_shares
+
+# Their reader works out the annual mass, and their hours follow profiles.
+_PROFILED = ("termites",)
+# A computed source stores, under this name in its driver, the key of its annual maps.
+_RESULT_KEY = "natural"
+
+
+def estimate_natural(build: Build) -> None:
+    for dataset in gridded_datasets(build.db, build.release, [*COMPUTED, *_PROFILED]):
+        with build.problems.collecting(dataset.file):
+            key = compute_year(build, dataset) if dataset.kind in COMPUTED else None
+            inventory = GriddedInventory(build.db, build.release, dataset, build.journal, result_key=key)
+            estimates = list(estimates_of(inventory))
+            for estimate in estimates:
+                estimate.driver = {_RESULT_KEY: key} if key else None
+                if dataset.kind == "biogenic":
+                    estimate.defaults = {"speciation": [f"biogenic_{estimate.category}"]}
+                elif dataset.kind == "soil_no":
+                    estimate.defaults = {"speciation": ["nox_no"]}
+            add_estimates(build.db, estimates)
+
+
+def profiled_maps(job: JobScope, splits: list[SourceSplit], ledger: Ledger) -> GroupMaps:
+    placed = [mass for remapper in _remappers(job, splits, _PROFILED) for mass in remapper.place(ledger)]
+    return as_group_maps(job, placed)
+
+
+def annual_maps(job: JobScope, splits: list[SourceSplit], ledger: Ledger) -> AnnualMaps:
+    maps: AnnualMaps = {}
+    for remapper in _remappers(job, splits, COMPUTED):
+        _place(job, remapper, ledger, maps)
+    return maps
+
+
+def emitters(job: JobScope, splits: list[SourceSplit], ledger: Ledger) -> list[Emitter]:
+    found = []
+    for remapper in _remappers(job, splits, COMPUTED):
+        _place(job, remapper, ledger, {})
+        found.append(_emitter(job, remapper))
+    return found
+
+
+def _remappers(job: JobScope, splits: list[SourceSplit], kinds: tuple[str, ...]) -> Iterator[Remapper]:
+    for dataset, own_splits in splits_by_dataset(gridded_datasets(job.db, job.release, kinds), splits):
+        key = (own_splits[0].driver or {}).get(_RESULT_KEY)
+        yield Remapper(job, GriddedInventory(job.db, job.release, dataset, job.journal, result_key=key), own_splits)
+
+
+def _place(job: JobScope, remapper: Remapper, ledger: Ledger, maps: AnnualMaps) -> None:
+    """Book a computed source's annual mass, and add it to `maps`."""
+    for group, entries in remapper.place(ledger):
+        ledger.balances[group.sector, group.pollutant].in_domain_kg += entries.values.sum()
+        add_map(maps, (group.sector, group.pollutant), from_rows([[entries]], job.grid.cells))
+
+
+def _emitter(job: JobScope, remapper: Remapper) -> Emitter:
+    inventory = remapper.inventory
+    model = natural_model(job.db, job.release, inventory.dataset, job.weather, job.year, job.journal)
+    if not np.array_equal(model.cells, inventory.cells):
+        raise BadValue(f"the stored maps of {inventory.dataset.file} do not fit their annual mass", "Load it again.")
+
+    outputs, streams, heights = [], [], []
+    # Most categories are scaled alike, and share one matrix.
+    matrices: dict[bytes, sparse.csr_array] = {}
+    for field in inventory.fields:
+        shares, cell_groups = inventory.shares(field)
+        splits_by_group = [remapper.splits_of(field, cell_group) for cell_group in cell_groups]
+        taken = [splits for splits in splits_by_group if splits]
+        if not taken:
+            continue
+        scales = np.array([scale_of(splits) if splits else 0.0 for splits in splits_by_group])
+        if scales.tobytes() not in matrices:
+            scaled = shares @ sparse.diags_array(scales[inventory.group_of])
+            matrices[scales.tobytes()] = scaled @ remapper.remap(None).by_cell
+        group = job.grouper.group_of(taken[0][0])
+        outputs.append((field.category or "", matrices[scales.tobytes()]))
+        streams.append(job.mechanism.stream(group.sector, group.pollutant, group.speciation))
+        heights.append(layer_shares(group.bands, job.grid.layer_tops_m)[0])
+    return NaturalSources(model, outputs, streams, np.array(heights))

@@ -1,0 +1,13 @@
+-- Whether a bottom-up source and a total are about the same emissions.
+
+CREATE OR REPLACE FUNCTION core.sector_match(sector text, nodes text[], other text, other_nodes text[], any_category boolean)
+RETURNS int LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
+    SELECT CASE
+        WHEN nodes[1] = ANY (other_nodes) OR other_nodes[1] = ANY (nodes) THEN 2
+        WHEN sector = ANY (other_nodes) OR other = ANY (nodes) THEN any_category::int
+        WHEN ('F4' = ANY (nodes)) <> ('F4' = ANY (other_nodes)) AND 'SNAP07' NOT IN (sector, other) THEN 0
+        ELSE ((sector ~ '^[0-9]', sector ~ '^SNAP') <> (other ~ '^[0-9]', other ~ '^SNAP'))::int
+    END
+$$;
+COMMENT ON FUNCTION core.sector_match IS
+    'For codes of one GNFR sector: 2 if one holds the other, 1 if their systems or categories leave it open, else 0';

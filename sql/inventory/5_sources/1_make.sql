@@ -1,0 +1,21 @@
+-- Fills `new_source` from the totals and the reconciled estimates, with the IDs that core.source will have.
+-- A total keeps what the estimates leave. A located source with no total stands alone, in its topmost region.
+INSERT INTO new_source
+SELECT nextval(pg_get_serial_sequence('core.source', 'id')) AS id, *, NULL::float8 AS coarse_share
+FROM (
+    SELECT total.id AS total_id, NULL::int AS estimate_id, 'proxy' AS placement, total.region, total.lineage, total.sector,
+        total.category, total.nodes, total.pollutant, total.origin AS method, NULL::float8 AS estimated_kg,
+        CASE WHEN taken.used_up THEN 0 ELSE total.net_kg - coalesce(taken.within_kg, 0) END AS mass_kg
+    FROM reported AS total
+    LEFT JOIN (SELECT DISTINCT total_id, within_kg, used_up FROM reconciliation) AS taken ON taken.total_id = total.id
+    UNION ALL
+    SELECT total.id, estimate.id, placement,
+        CASE placement WHEN 'proxy' THEN estimate.region
+            ELSE coalesce(total.region, estimate.lineage[cardinality(estimate.lineage)]) END,
+        estimate.lineage, estimate.sector, estimate.category, estimate.nodes, estimate.pollutant, estimate.method,
+        coalesce(reconciliation.asked_kg, estimate.mass_kg), coalesce(reconciliation.granted_kg, estimate.mass_kg)
+    FROM estimate
+    LEFT JOIN reconciliation ON reconciliation.estimate_id = estimate.id
+    LEFT JOIN reported AS total ON total.id = reconciliation.total_id
+    ORDER BY 1, 2
+) AS sources;

@@ -1,0 +1,244 @@
+-- The working tables: what the steps of a load and of an export hand on to one another, in the order of those steps.
+--
+-- Each stage's tables are temporary, and are made empty when the stage begins. Whenever a script or a bulk load has
+-- filled a table, db/connection.py analyses it. A sector's private tables are in sectors/NAME/working_tables.sql.
+--
+-- Columns that recur:
+--   file, line   the input's file as the project names it, and the row number in it
+--   lineage      a region's code, then those of its parents
+--   nodes        the way up the sector tree, starting at SECTOR/category if there is a category
+--   gnfr         the GNFR letter at the top of that way
+
+-- stage: release
+-- etl/inventory/building.py runs the steps, in one transaction:
+--   inventory/1_regions          the subregions and their tiles, once for each set of regions
+--   inventory/2_totals           best_total, trend, reported
+--   Sector.gather                estimate (points), own_profiles
+--   inventory/3_estimates, 2-3   offered_factor, estimate (activity times factor)
+--   xref, 1-5                    defined_profile, profile_spelling, assigned_region
+--   Sector.estimate              estimate (all others)
+--   inventory/3_estimates, 4-6   completes estimate; Sector.mask takes out what a better source covers
+--   inventory/4_reconciliation   nested_total, matching_total, reconciliation
+--   inventory/5_sources, 1-4     new_source, particle_group, scenario_match, subregion_factor; Sector.apply_scenario
+--   xref, 6-9                    new_split, xref_match
+--   inventory/5_sources, 5       takes replaced areas out of the totals, with the stage `allocation`
+
+-- For each series and year, the value that beats the others.
+CREATE TEMP TABLE best_total (
+    file text, line int,
+    use text,               -- report, fill or replace
+    region text, sector text, category text, pollutant text, year int,
+    mass_kg float8          -- null for a notation key
+) ON COMMIT DROP;
+
+-- The series whose trend carries earlier totals forward.
+CREATE TEMP TABLE trend (
+    region text, sector text,
+    pollutant text,         -- null for all
+    file text, years int[],
+    amounts float8[]        -- in any unit
+) ON COMMIT DROP;
+
+-- The totals of the release's year.
+CREATE TEMP TABLE reported (
+    id int, file text, line int,
+    origin text,            -- reported, filled, replaced or extrapolated
+    written_region text,    -- the code as the file gives it
+    region text,            -- null where that code is unknown
+    lineage text[], sector text, gnfr text,
+    memo boolean,           -- true for a memo item, which lies outside the national total
+    category text, pollutant text, mass_kg float8,
+    net_kg float8,          -- the mass less that of the totals within it
+    nodes text[]
+) ON COMMIT DROP;
+
+-- Every annual mass that is no reported total: point sources, bottom-up sources and gridded inventories.
+CREATE TEMP TABLE estimate (
+    id serial, dataset_id int, line int, method text, sector text, category text, pollutant text, mass_kg float8,
+    placement text NOT NULL,            -- proxy, point, shape, link or cell
+    facility_id int,                    -- for a point, its row of input.facility
+    site text,                          -- for shapes, their location; for links and cells, the key of their group
+    name text,                          -- what messages call it
+    written_region text,                -- the region's code as the file gives it
+    geom geometry,                      -- a point by which its subregion is found
+    snap_km float8 DEFAULT 20,          -- how far outside a region that point may lie
+    profiles jsonb DEFAULT '{}',        -- its own profile IDs, by role
+    defaults jsonb DEFAULT '{}',        -- its method's profile IDs, by role and best first
+    driver jsonb,                       -- what decides its hours besides its profiles; see Sector.driver
+    subregion_id int, timezone text,
+    calendar text,                      -- the country or subdivision whose public holidays it keeps
+    reconciled boolean DEFAULT true,    -- false for an inventory of its own, which is never part of a total
+    relation text,                      -- within, replace, scale or add; by default as its input says
+    country text,                       -- if it is not reconciled, its country or sea
+    covered_by int[],                   -- the better datasets that reach it
+    loaded_kg float8,                   -- its mass before a trend was applied, if one was
+    -- These are filled by inventory/3_estimates/4_locate.sql.
+    file text,
+    area text[],                        -- the regions in which it replaces the totals
+    region text, lineage text[], gnfr text, memo boolean, nodes text[]
+) ON COMMIT DROP;
+
+-- The profile IDs, by role, that sources name in a sector's own input tables.
+CREATE TEMP TABLE own_profiles (dataset_id int, line int, profiles jsonb) ON COMMIT DROP;
+
+-- The emission factors that the release's activities can take.
+CREATE TEMP TABLE offered_factor (
+    dataset_id int, file text, line int, method text, activity text, pollutant text, kg_per_unit float8, unit text,
+    defaults jsonb,         -- profiles for this pollutant, which replace those of the activity
+    is_users boolean        -- true where it comes from an input of kind emission_factors
+) ON COMMIT DROP;
+
+-- Each profile ID, once for each file that defines it.
+CREATE TEMP TABLE defined_profile (role text, name text, dataset_id int, file text, builtin boolean, line int) ON COMMIT DROP;
+
+-- The profile IDs that can be found in any case, as no second ID differs from them only in case.
+CREATE TEMP TABLE profile_spelling (
+    of_role text,
+    folded text,            -- the ID in lower case
+    spelt text              -- the ID as it is defined
+) ON COMMIT DROP;
+
+-- For each region, the finest one at or above it that an assignment names.
+CREATE TEMP TABLE assigned_region (code text, named text) ON COMMIT DROP;
+
+-- The pairs of rows of `reported` in which one total lies within the other.
+CREATE TEMP TABLE nested_total (outer_id int, inner_id int) ON COMMIT DROP;
+
+-- The totals that each estimate is about.
+CREATE TEMP TABLE matching_total (estimate_id int, total_id int) ON COMMIT DROP;
+
+-- The mass that each estimate takes from each of its matching totals.
+CREATE TEMP TABLE reconciliation (
+    estimate_id int, total_id int,
+    relation text,          -- within or scale
+    asked_kg float8,        -- the estimate's mass that falls to this total
+    within_kg float8,       -- what all estimates `within` the total ask of it
+    used_up boolean,        -- true where the estimates leave nothing of the total
+    granted_kg float8       -- what the estimate gets, after any scaling
+) ON COMMIT DROP;
+
+-- The release's sources, before they are stored in core.source.
+CREATE TEMP TABLE new_source (
+    id bigint,
+    total_id int,           -- the total that it is, or is a share of
+    estimate_id int,        -- null for what is left of a total
+    placement text, region text, lineage text[], sector text, category text, nodes text[], pollutant text, method text,
+    estimated_kg float8,    -- an estimate's mass before any scaling to a total
+    mass_kg float8,
+    coarse_share float8     -- for PM10, the share that is not PM2.5
+) ON COMMIT DROP;
+
+-- The PM10 and PM2.5 of one source, side by side.
+CREATE TEMP TABLE particle_group (
+    pool text,              -- the key of the outermost total that holds it, or else its own
+    pool_name text,         -- what messages call that pool
+    pm10_ids bigint[],      -- its rows of `new_source` for PM10
+    pm10_kg float8, fine_kg float8
+) ON COMMIT DROP;
+
+-- What each scaling rule of a scenario applies to.
+CREATE TEMP TABLE scenario_match (
+    number int,             -- the rule's number, from 1
+    scale float8, source_id bigint,
+    subregion_id int,       -- null for a located source, which is scaled as a whole
+    names text[]            -- a facility's ID and name, in lower case
+) ON COMMIT DROP;
+
+-- The product of all those rules, by source and subregion.
+CREATE TEMP TABLE subregion_factor (source_id bigint, subregion_id int, factor float8) ON COMMIT DROP;
+
+-- The source splits, before they are stored in core.portion.
+CREATE TEMP TABLE new_split (
+    source_id bigint, timezone text, calendar text,
+    named text,             -- the finest region that holds it and that an assignment names
+    replaced boolean,       -- true where bottom-up sources take its place
+    factor float8,          -- by how much a scenario scales it
+    subregion_ids int[], sector text, category text, pollutant text,
+    proxy_region text,      -- as `named`, for the whole source, which one proxy spreads
+    own jsonb, defaults jsonb,
+    keys text               -- equal for the splits that the cross-reference cannot tell apart
+) ON COMMIT DROP;
+
+-- Every profile that fits a profile set in some role. The match of highest precedence wins.
+CREATE TEMP TABLE xref_match (
+    profile_set_id int, role text, profile text, precedence int,
+    rule_id int             -- null for a source's own ID or a method's default
+) ON COMMIT DROP;
+
+-- stage: source_grid
+-- db/queries/source_grids.py runs surrogates/source_grids, before a source grid is cut by regions or by a model's grid.
+
+-- The edges of a source grid's columns and rows, in degrees.
+CREATE TEMP TABLE source_column (col int, west float8, east float8) ON COMMIT DROP;
+CREATE TEMP TABLE source_row (first_cell int, south float8, north float8) ON COMMIT DROP;
+CREATE INDEX ON source_column (west);
+CREATE INDEX ON source_row (south);
+
+-- stage: surrogate
+-- db/queries/surrogates.py runs the steps, once for each proxy and grid:
+--   surrogates/1_fragments       fragment
+--   surrogates/2-4               owner_total, owner_selected
+--   surrogates/5_cut_by_grid     cell_amount
+--   surrogates/6-7               built_surrogate, which is then stored in the cache
+-- A surrogate says how each `owner` is shared among the cells. The owner is a subregion, or else one shape of a
+-- located source, or one cell overlap of a source grid.
+
+-- The proxy, cut by its owners, in longitude and latitude. Amounts are in the proxy's own unit.
+CREATE TEMP TABLE fragment (owner int, amount float8, geom geometry) ON COMMIT DROP;
+
+-- The amount in each whole owner, and the amount within the job's polygon.
+CREATE TEMP TABLE owner_total (owner int, total float8) ON COMMIT DROP;
+CREATE TEMP TABLE owner_selected (owner int, selected float8) ON COMMIT DROP;
+
+-- The fragments, cut by the model's cells. Cell -1 is everything outside the grid.
+CREATE TEMP TABLE cell_amount (owner int, cell int, amount float8) ON COMMIT DROP;
+
+-- One row for each owner, as in cache.surrogate_part.
+CREATE TEMP TABLE built_surrogate (
+    owner int, total float8, selected float8, outside float8, cells int[], amounts float8[]
+) ON COMMIT DROP;
+
+-- stage: selection
+-- db/queries/allocation.py runs allocation/1_select, when a job is planned and again when it is placed.
+
+-- The release's source splits, with their sources' columns. `mass_kg` is that of the whole source.
+CREATE TEMP TABLE job_split (
+    id bigint, source_id bigint, profile_set_id int, timezone text, calendar text, subregion_ids int[],
+    gnfr text, region text, pollutant text, mass_kg float8, coarse_share float8, facility_id int,
+    dataset_id int, site text, method text, sector text, category text, estimated_kg float8, driver jsonb,
+    replaced boolean, factor float8, placement text,
+    country text,           -- the country that it is reported under
+    wanted boolean          -- true where the job takes it
+) ON COMMIT DROP;
+
+-- stage: allocation
+-- db/queries/allocation.py runs allocation/2_allocate, and reads the result with allocation/3-7.
+
+-- Each proxy that a split's rule names. The lowest rank with anything in the source's region is used.
+CREATE TEMP TABLE proxy_option (
+    source_id bigint, split_id bigint, mass_kg float8, replaced boolean, factor float8, subregion_ids int[],
+    rule text, rank int, proxy text,
+    weight float8,          -- its weight in the blend of its rank
+    surrogate_id int
+) ON COMMIT DROP;
+
+-- The amount of each proxy in each subregion.
+CREATE TEMP TABLE proxy_total (surrogate_id int, subregion_id int, total float8) ON COMMIT DROP;
+
+-- `proxy_option`, with a row for each subregion.
+CREATE TEMP TABLE option_subregion (
+    source_id bigint, split_id bigint, mass_kg float8, replaced boolean, factor float8,
+    rule text, rank int, proxy text, weight float8, surrogate_id int, subregion_id int
+) ON COMMIT DROP;
+
+-- The proxies that each source follows, and the share of the source that one unit of each stands for.
+CREATE TEMP TABLE proxy_taken (source_id bigint, rank int, proxy text, share_per_amount float8) ON COMMIT DROP;
+
+-- The mass of each split that each surrogate spreads in each subregion.
+CREATE TEMP TABLE allocation (
+    source_id bigint, split_id bigint, rule text, rank int, proxy text, surrogate_id int, subregion_id int,
+    replaced boolean, factor float8,
+    share float8,           -- of the source, before anything was replaced or scaled
+    mass_kg float8,
+    wanted boolean          -- false outside the job's regions
+) ON COMMIT DROP;

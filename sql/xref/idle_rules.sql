@@ -1,6 +1,0 @@
--- Reads `fitting`. Gives the user's rules that fit no source.
-SELECT file, line, category, array_agg(role ORDER BY role) AS roles
-FROM core.rule
-WHERE release_id = %(release)s AND tier = 2 AND NOT EXISTS (SELECT FROM fitting WHERE rule_id = rule.id)
-GROUP BY 1, 2, 3
-ORDER BY 1, 2;
