@@ -15,6 +15,7 @@ from emisbase.etl.inventory.datasets import list_datasets, store_dataset, store_
 from emisbase.models.support.errors import Problems
 from emisbase.models.support.journal import Journal
 from tests.support.activities import farm, harbour, town
+from tests.support.every_sector import every_sector, every_source
 from tests.support.paths import SHARED
 from tests.support.projects import land, mapped, mixed
 from tests.support.readers import read
@@ -22,7 +23,7 @@ from tests.support.roads import street
 from tests.support.workspace import Workspace
 
 # Fixtures from tests/support, which pytest finds only because they are imported here.
-__all__ = ["farm", "harbour", "land", "mapped", "mixed", "read", "street", "town"]
+__all__ = ["every_sector", "every_source", "farm", "harbour", "land", "mapped", "mixed", "read", "street", "town"]
 
 _numbers = itertools.count()
 

@@ -10,6 +10,7 @@ import pytest
 from emisbase.db.connection import Database
 from emisbase.db.server.backup import restore
 from emisbase.db.server.schema import known_revisions, stored_revision
+from tests.support.every_sector import sums_of_all_jobs
 from tests.support.grids import LAMBERT
 from tests.support.paths import ROOT
 from tests.support.processes import ending, launch, writes_blocked
@@ -71,6 +72,19 @@ def test_a_kept_backup_opens_exports_and_takes_a_new_release(work, backup):
     one_kg_an_hour(work).totals("R,C,NOx,17.52,t")
     work.run(release=None)
     assert work.hourly() == pytest.approx([2000] * 24)
+
+
+def test_a_pinned_release_of_every_sector_exports_what_it_did_under_schema_0007(every_source):
+    """The code of that schema made the backup from this fixture, and wrote the files whose sums are recorded."""
+    folder = ROOT / "tests/backups/every-source"
+    every_source.command("db", "restore", folder / "schema-0007.dump")
+    every_source.job["release"] = 1
+    recorded = pd.read_csv(folder / "schema-0007.csv", index_col=["job", "species"])
+    pd.testing.assert_frame_equal(sums_of_all_jobs(every_source), recorded, rtol=1e-6, atol=0)
+    wear = every_source.query(
+        "SELECT tyre FROM report.road_wear WHERE kind = 'car' AND energy IS NULL AND build IS NULL"
+    )
+    assert list(wear.tyre) == [0.0107]
 
 
 def test_a_backup_brings_the_projection_of_its_maps_to_another_database(work, empty_database, monkeypatch):

@@ -2,12 +2,11 @@
 
 import io
 
-import numpy as np
 import pandas as pd
 import pytest
 
 from emisbase.etl.kinds import FACTOR_TABLES
-from tests.support.activities import CROPS, FUELS, kg
+from tests.support.activities import kg
 
 POLLUTANTS = "nox|co|nmvoc|sox|nh3|pm10|pm2_5|bc|co2|ch4"
 # For each method, a table and those of its columns to which the method's mass is proportional.
@@ -27,35 +26,6 @@ PROPORTIONAL = {
     "soil_no": ("soil_biomes", "wet|dry"),
     "termites": ("termite_habitats", "biomass_g_m2"),
 }
-
-
-@pytest.fixture
-def every_sector(harbour):
-    """One small source of each method whose reader applies a factor table."""
-    work = harbour
-    work.table("residential", f"{FUELS}R,natural gas,1,TJ")
-    work.table("livestock", "region,animal,heads\nR,pigs_03,10")
-    work.table("fertiliser", f"{CROPS}R,olive,100,80")
-    work.table("crop_operations", "region,crop,area_ha,climate\nR,wheat,100,dry")
-    work.table("machinery", "region,machine,stage,count,power_kw,hours\nR,tractor,II,1,60,800")
-    work.table("ports", "port,vessel,calls,gross_tonnage\nP,ferry,10,15000", areas="areas.geojson")
-    work.write_raster("map.tif", [[9]], -4, 41, 0.5)
-    work.table("boats", "boat,count\nyb_002,80", waters="map.tif")
-    (work.folder / "runways.csv").write_text("airport,lon_1,lat_1,lon_2,lat_2\nLEBL,-3.02,40.25,-2.98,40.25\n")
-    flights = "airport,aircraft,cycles\nLEBL,A320,10"
-    work.table("aviation", flights, runways="runways.csv", approach_deg=3, climb_deg=6)
-    work.table("solvents", "region,product,amount,unit\nR,printing,2,t")
-    work.table("facilities", "facility,lon,lat,sector,activity,activity_unit,fuel\nF,-3,40.5,A,5,TJ,hard coal")
-    vehicles = "region,vehicle,engine_cm3,canister,count\nR,car,1600,medium,1000"
-    work.table("registered_vehicles", vehicles, temperature_c=18, use_weather=False)
-    work.inputs += [
-        {"kind": "biogenic", "path": "map.tif", "lai": 5, "par_share": 0.5},
-        {"kind": "soil_no", "path": "map.tif", "lai": 2, "soil": "wet"},
-        {"kind": "termites", "path": "map.tif"},
-    ]
-    sunlight = {"variables": {"sunlight": "sun"}, "units": {"sunlight": "W/m2"}}
-    work.weather("2019-06-20", 1, t2m=np.full(24, 24), sun=np.full(24, 300), options=sunlight)
-    return work
 
 
 def test_saved_tables_give_the_same_mass_and_scaled_ones_scale_it(every_sector):

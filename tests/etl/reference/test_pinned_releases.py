@@ -1,0 +1,57 @@
+"""A release keeps its factor tables, whatever the installed package holds later."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import emisbase
+from tests.support.every_sector import file_sums
+
+# These define codes and a model's variables. They hold no factors.
+NOT_FACTORS = {"sectors.csv", "wrf_chem_species.csv"}
+
+
+def copy_package(work):
+    """Put a copy of the package in the project's folder, where `run_copy` finds it first."""
+    return shutil.copytree(Path(emisbase.__file__).parent, work.folder / "emisbase")
+
+
+def run_copy(work, **job):
+    work.job |= job
+    work.save()
+    command = [sys.executable, "-m", "emisbase", "run", "--again"]
+    run = subprocess.run(command, cwd=work.folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+
+
+def test_doubled_wear_factors_in_the_package_reach_a_new_release_and_not_a_pinned_one(street):
+    street.run(methods="road_wear", hours=1)
+    # 1000 km of cars at 15 km/h: tyres, brakes and road, each as g/km x share of PM10 x correction for speed.
+    grams = 1000 * (0.0107 * 0.6 * 1.39 + 0.0075 * 0.98 * 1.67 + 0.015 * 0.5)
+    assert street.hourly("PM10") == pytest.approx([grams], rel=1e-5)
+
+    file = copy_package(street) / "etl/sectors/roads/factors/road_wear.csv"
+    table = pd.read_csv(file, comment="#")
+    table[["tyre", "brake", "road"]] *= 2
+    file.write_text("# Made up.\n" + table.to_csv(index=False))
+
+    run_copy(street)
+    assert street.hourly("PM10") == pytest.approx([2 * grams], rel=1e-5)
+    run_copy(street, release=1)
+    assert street.hourly("PM10") == pytest.approx([grams], rel=1e-5)
+
+
+def test_an_export_reads_no_packaged_factors(every_source):
+    every_source.run(mechanism="cb05_aero5")
+    before = file_sums(every_source)
+    tables = [path for path in copy_package(every_source).rglob("*.csv") if path.name not in NOT_FACTORS]
+    assert len(tables) > 40
+    for path in tables:
+        path.unlink()
+    (every_source.folder / "out/a.nc").unlink()
+    run_copy(every_source, release=1)
+    pd.testing.assert_frame_equal(file_sums(every_source), before, rtol=1e-9, atol=0)
