@@ -12,7 +12,7 @@ from emisbase.etl.kinds import KINDS
 from emisbase.exports.formats.registry import FORMATS
 from tests.support.paths import ROOT
 
-FILES = [ROOT / "README.md", ROOT / "app/starter/README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*/*.md")]
+FILES = [*ROOT.glob("*.md"), ROOT / "app/starter/README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*/*.md")]
 PAGES = {path: path.read_text() for path in FILES}
 TEXT = "\n".join(PAGES.values())
 CODE = [
