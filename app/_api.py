@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from emisbase._starter import write_starter
 from emisbase.db.queries.read_only import read_frame
-from emisbase.etl.config.project import read_project, read_sound_parts
+from emisbase.etl.config.project import read_despite_faults, read_project
 from emisbase.etl.database import open_database
 from emisbase.flows.load import load as load_step
 from emisbase.models.support.errors import EmisbaseError, InputError
@@ -55,7 +55,7 @@ def check(project: PathName = ".") -> None:
     """Raise InputError if anything is wrong with a project file, its inputs or its jobs. Nothing is stored."""
     from emisbase.flows.check import check_project
 
-    settings = read_sound_parts(Path(project))
+    settings = read_despite_faults(Path(project))
     with open_database() as db:
         check_project(db, settings)
 

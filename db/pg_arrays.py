@@ -13,11 +13,12 @@ _HEADER = struct.Struct(">5i")
 
 
 def from_binary(sent: bytes, kind: str, header: bool = True) -> Any:
-    """What array_send gives: a header, then each value after its length."""
+    """Unpack what array_send gives, which is a header and then each value after its length, into a NumPy array."""
     return np.frombuffer(sent[_HEADER.size * header :], [("length", INT), ("value", kind)])["value"].astype(kind[1:])
 
 
 def to_binary(values: Any, kind: str) -> bytes:
+    """Pack values as an array of `kind`, which is INT, REAL or DOUBLE."""
     items = np.empty(len(values), [("length", INT), ("value", kind)])
     items["length"], items["value"] = np.dtype(kind).itemsize, values
     return _HEADER.pack(1, 0, _TYPE_IDS[kind], len(values), 1) + items.tobytes()

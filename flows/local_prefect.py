@@ -17,23 +17,25 @@ from emisbase.db.server.home import default_home
 from emisbase.models.support.errors import BadValue, EmisbaseError
 from emisbase.models.support.journal import LOGGER
 
-_HOST, _START_S = "127.0.0.1", 180
+_HOST = "127.0.0.1"
+_LONGEST_START_S = 180
 
 
 def has_own_server() -> bool:
-    """In the environment or in a Prefect profile. Asked in another process, as Prefect reads its settings only once."""
-    asked = "from prefect.settings import get_current_settings as s; raise SystemExit(0 if s().api.url else 1)"
+    """Whether the user has named a Prefect server, in the environment or in a Prefect profile."""
     if os.environ.get("PREFECT_API_URL"):
         return True
     home = Path(os.environ.get("PREFECT_HOME", Path.home() / ".prefect"))
-    return (home / "profiles.toml").exists() and not subprocess.run(
-        [sys.executable, "-c", asked], check=False
-    ).returncode
+    if not (home / "profiles.toml").exists():
+        return False
+    # Prefect reads its settings only once, so another process must ask.
+    question = "from prefect.settings import get_current_settings as s; raise SystemExit(0 if s().api.url else 1)"
+    return subprocess.run([sys.executable, "-c", question], check=False).returncode == 0
 
 
 @contextmanager
 def local_server(port: int) -> Iterator[None]:
-    """Sets the environment that Prefect reads, so enter it before importing Prefect."""
+    """Run a server for the length of the block. Enter it before importing Prefect, as it sets Prefect's environment."""
     with socket.socket() as probe:
         probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         try:
@@ -63,7 +65,8 @@ def local_server(port: int) -> Iterator[None]:
 
 
 def _wait_for(server: subprocess.Popen[bytes], home: Path) -> None:
-    direct, deadline = urllib.request.build_opener(urllib.request.ProxyHandler({})), time.monotonic() + _START_S
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + _LONGEST_START_S
     while server.poll() is None and time.monotonic() < deadline:
         with suppress(OSError), direct.open(os.environ["PREFECT_API_URL"] + "/health", timeout=2):
             return

@@ -21,6 +21,7 @@ _RUNS_AT_ONCE = 2
 def _deployment(
     flow: Any, name: str, schedule: str | float | None, zone: str, busy: ConcurrencyLimitStrategy, **parameters: str
 ) -> Any:
+    """`schedule` is a cron line in the time zone `zone`, or seconds. `busy` says what a run does while another runs."""
     timed: Any = None
     if isinstance(schedule, str):
         try:
@@ -39,9 +40,15 @@ def _deployment(
 
 
 def serve_project(project: Project) -> None:
-    """An update that is due while the last one runs is dropped; an export waits."""
-    name, update, path = project.inventory.name, project.update, str(project.path)
-    drop, wait = ConcurrencyLimitStrategy.CANCEL_NEW, ConcurrencyLimitStrategy.ENQUEUE
+    """Register a deployment for the update and one for each job, and run them when they are due.
+
+    An update that is due while the last one runs is dropped, but an export waits.
+    """
+    name = project.inventory.name
+    update = project.update
+    path = str(project.path)
+    drop = ConcurrencyLimitStrategy.CANCEL_NEW
+    wait = ConcurrencyLimitStrategy.ENQUEUE
     exports = [
         _deployment(
             export_job, f"{name}-{job.name}", job.settings.schedule, update.timezone, wait, project=path, job=job.name

@@ -26,13 +26,15 @@ _PROFILE_TABLES = {f"{role}_profiles": role for role in ("month", "week", "hour"
 }
 
 Entry = tuple[str, str, str]
+"""A topic, a name and a description."""
 
 
 def catalogue(topic: str | None, project: Path | None) -> list[Entry]:
-    """Topic, name and description. All topics together show only the top of the sector tree."""
+    """List what is built in, and what a project adds. Without a topic, only the top of the sector tree is listed."""
     if topic not in (None, *_TOPICS):
         raise BadValue(f"there is no topic '{topic}'", did_you_mean(topic or "", _TOPICS))
-    entries = list(_built_in(whole_tree=topic == "sectors"))
+    formats = [("formats", name, writer.__doc__ or "") for name, writer in FORMATS.items()]
+    entries = [*_mechanisms(), *formats, *_sectors(whole_tree=topic == "sectors"), *_proxies(), *_profiles()]
     if project and topic not in ("formats", "sectors"):
         with open_database() as db, trial_release(db, read_project(project)) as release:
             entries += _own(db, release, entries)
@@ -43,24 +45,32 @@ def _built_in_rows(kind: str) -> list[dict[str, str]]:
     return packaged_rows(FOLDER / f"{kind}.csv")
 
 
-def _built_in(whole_tree: bool) -> Iterator[Entry]:
+def _mechanisms() -> Iterator[Entry]:
     species = defaultdict[str, dict[str, None]](dict)
     for row in _built_in_rows("species_mapping") + _built_in_rows("speciation_profiles"):
         species[row["mechanism"]][row["species"]] = None
     for name, names in species.items():
         yield "mechanisms", name, ("approximate: " if name in APPROXIMATE else "") + " ".join(names)
-    for name, kind in FORMATS.items():
-        yield "formats", name, kind.__doc__ or ""
+
+
+def _sectors(whole_tree: bool) -> Iterator[Entry]:
     for code, sector in sector_tree().sectors.items():
         if whole_tree or sector.parent is None:
             remarks = [sector.name, sector.parent and f"under {sector.parent}", sector.memo and "memo item"]
             yield "sectors", code, "; ".join(remark for remark in remarks if remark)
+
+
+def _proxies() -> Iterator[Entry]:
+    """The proxies that the built-in cross-reference names."""
     sectors = defaultdict(list)
     for row in _built_in_rows("assignments"):
         for term in parse_proxy_rule(row["proxy"]) if row["proxy"] else ():
             sectors[term.proxy].append(row["sector"] or "any other")
     for name, users in sectors.items():
         yield "proxies", name, "always there" if name == "area" else f"if you load it, for sector {', '.join(users)}"
+
+
+def _profiles() -> Iterator[Entry]:
     for table, role in _PROFILE_TABLES.items():
         for name in dict.fromkeys(row["id"] for row in _built_in_rows(table)):
             yield "profiles", name, f"{role}, built in"

@@ -29,7 +29,7 @@ def _recast_job(
     from emisbase.flows.load import load
     from emisbase.models.support.journal import Journal
 
-    settings, name = read_project(project, stated(release=release, scenario=scenario)).recast(job, changes)
+    settings, name = read_project(project, stated(release=release, scenario=scenario)).with_report_job(job, changes)
     with open_database() as db:
         base = None if settings.job(name).settings.release else load(db, settings).current
         yield plan_job(db, settings, base, name, Journal()).scope(db)

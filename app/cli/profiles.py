@@ -27,7 +27,8 @@ def derive(
     from emisbase.exports.reports.derived_profiles import derive
 
     if file:
-        inputs, folder = [input_from_options(settings or [], kind="measurements", path=str(file), id=file.stem)], Path()
+        inputs = [input_from_options(settings or [], kind="measurements", path=str(file), id=file.stem)]
+        folder = Path()
     else:
         read = read_project(project)
         inputs, folder = read.inputs, read.folder

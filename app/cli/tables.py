@@ -14,6 +14,7 @@ from emisbase.exports.spreadsheets import as_text
 
 
 def print_rows(headings: Sequence[str], rows: Iterable[Sequence[object]], for_spreadsheets: bool = True) -> None:
+    """Print the rows. With `for_spreadsheets`, CSV cells that a spreadsheet would run as formulas are made text."""
     if sys.stdout.isatty():
         _print_table(headings, list(rows))
         return
@@ -28,7 +29,9 @@ def print_cursor(cursor: Any, for_spreadsheets: bool = True) -> None:
 
 
 def _text(cell: object) -> str:
-    return "" if cell is None else json.dumps(cell, default=str) if isinstance(cell, dict | list) else str(cell)
+    if cell is None:
+        return ""
+    return json.dumps(cell, default=str) if isinstance(cell, dict | list) else str(cell)
 
 
 def _print_table(headings: Sequence[str], rows: list[Sequence[object]]) -> None:

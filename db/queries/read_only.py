@@ -25,7 +25,7 @@ _AS_READER = (
 def read_only(
     db: Database, statement: str, parameters: Mapping[str, Any] | None = None
 ) -> Iterator[psycopg.Cursor[Any]]:
-    """A cursor on the result of one statement."""
+    """Run one statement of the user's with the reader's rights, and give a cursor on its result."""
     try:
         with db.transaction(keep=False):
             db.run("SET TRANSACTION READ ONLY; SET LOCAL search_path = report, public")
@@ -40,6 +40,7 @@ def read_only(
 
 
 def read_frame(db: Database, statement: str, parameters: Mapping[str, Any]) -> pd.DataFrame:
+    """The result of a read-only statement. It is a GeoDataFrame if a column holds geometries."""
     import geopandas as gpd
     import pandas as pd
     import shapely

@@ -50,7 +50,7 @@ class _Sections(Settings):
 
 @dataclass(frozen=True)
 class Job:
-    """`options` are the keys that belong to the job's format, which checks them."""
+    """A [job.NAME] table. `settings` has the keys that all formats share; its format checks the other `options`."""
 
     name: str
     settings: JobSettings
@@ -59,7 +59,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Project:
-    """Only `read_sound_parts` gives one with `problems`. `lacking` has the kinds of the inputs left out."""
+    """A project file as read. Its grids, jobs and scenarios are keyed by their names."""
 
     path: Path
     inventory: InventorySettings
@@ -68,6 +68,7 @@ class Project:
     jobs: dict[str, Job]
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     update: UpdateSettings = field(default_factory=UpdateSettings)
+    # Only `read_despite_faults` leaves these filled: the file's faults, and the kinds of input that they may hide.
     problems: list[Problem] = field(default_factory=list)
     lacking: set[str] = field(default_factory=set)
 
@@ -78,8 +79,11 @@ class Project:
             return [self.job(name).name for name in self.update.jobs]
         return [name for name, job in self.jobs.items() if not job.settings.release]
 
-    def recast(self, name: str | None, settings: Mapping[str, Any]) -> tuple[Project, str]:
-        """The project with one job, by default the first, that keeps only its grid and its choice of sources."""
+    def with_report_job(self, name: str | None, settings: Mapping[str, Any]) -> tuple[Project, str]:
+        """Make a job for a report from the job `name`, by default the first, and give the project with it and its name.
+
+        The new job keeps the grid and the selection of sources, and takes all else from `settings`.
+        """
         if not self.jobs:
             raise InputError(Problem(self.path.name, "there is no job to take a grid from", "Add a [job.NAME]."))
         job = self.job(name or next(iter(self.jobs)))
@@ -98,16 +102,18 @@ class Project:
 
 def read_project(path: Path, job_changes: JobChanges | None = None) -> Project:
     """Read and check a project file, or the one in a folder. `job_changes` replace those keys in every job."""
-    project = read_sound_parts(path, job_changes)
+    project = read_despite_faults(path, job_changes)
     if project.problems:
         raise InputError(*project.problems)
     return project
 
 
-def read_sound_parts(path: Path, job_changes: JobChanges | None = None) -> Project:
-    """The project without its faulty tables, so that a check can go on to the inputs that the others name."""
+def read_despite_faults(path: Path, job_changes: JobChanges | None = None) -> Project:
+    """Read a project file and leave its faulty tables out, so that a check can go on to the inputs of the others."""
     path = (path / FILE_NAME if path.is_dir() else path).resolve()
-    file, problems, written = path.name, Problems(), read_toml(path)
+    file = path.name
+    written = read_toml(path)
+    problems = Problems()
     with problems.collecting(file):
         validated(_Sections, written, file, "the file")
     sections = sound_part(_Sections, written, inventory={})
@@ -117,22 +123,31 @@ def read_sound_parts(path: Path, job_changes: JobChanges | None = None) -> Proje
     # The name and year that stand in for faulty ones serve only to read the inputs: nothing is built from them.
     inventory = sound_part(InventorySettings, sections.inventory, name="none", year=2001)
     lacking = set(KINDS) if problems.found else set()
-    inputs, grids, jobs, scenarios, update = [], {}, {}, {}, UpdateSettings()
+
+    inputs = []
     for number, values in enumerate(sections.input, 1):
         with problems.collecting(file), noting_failure(str(values.get("kind")), lacking):
             inputs.append(_input(values, file, f"[[input]] {number}"))
+
+    grids = {}
     for name, values in sections.grid.items():
         with problems.collecting(f"{file}, [grid.{name}]"):
             grids[name] = read_domain(name, values, path)
+
+    jobs = {}
     for name, values in sections.job.items():
         changed = {**values, **(job_changes or {})}
         with problems.collecting(file):
             jobs[name] = _job(name, changed, file)
         if isinstance(grid := changed.get("grid"), str) and grid not in sections.grid:
             problems.add(file, f"[job.{name}] names the unknown grid '{grid}'", did_you_mean(grid, sections.grid))
+
+    scenarios = {}
     for name, values in sections.scenario.items():
         with problems.collecting(file):
             scenarios[name] = validated(Scenario, values, file, f"[scenario.{name}]")
+
+    update = UpdateSettings()
     with problems.collecting(file):
         update = validated(UpdateSettings, sections.update, file, "[update]")
     return Project(path, inventory, inputs, grids, jobs, scenarios, update, problems.found, lacking)

@@ -17,7 +17,7 @@ R = TypeVar("R")
 
 
 def in_order(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Map on several threads, with only a few results waiting at a time."""
+    """Apply a function on several threads, and give the results in order. Only a few are held at a time."""
     with ThreadPoolExecutor(CORES) as pool:
         waiting: deque[Future[R]] = deque()
         for item in items:
@@ -29,6 +29,7 @@ def in_order(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
 
 
 def for_each(function: Callable[[T], object], items: Iterable[T]) -> None:
+    """Call a function for each item, on several threads."""
     deque(in_order(function, items), maxlen=0)
 
 

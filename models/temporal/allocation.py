@@ -73,7 +73,7 @@ class TimePattern:
 
     @property
     def is_fixed(self) -> bool:
-        """Whether lists of weights are all there is to it."""
+        """Whether the pattern is the same everywhere: it needs no weather, no gridded profile and no driver."""
         roles = self.month, self.week, self.hour, self.day
         return not self.driver and not any(isinstance(weights, GriddedProfile | WeatherProfile) for weights in roles)
 
@@ -86,15 +86,17 @@ def day_of_year_weights(weights: Floats, days: int) -> Floats:
 
 
 def on_local_days(local: LocalYear, day_weights: Floats) -> Floats:
-    """The day before and the day after a year repeat its first and last."""
+    """Extend a year's day weights to its local days: the day before and the day after repeat its first and last."""
     return np.pad(day_of_year_weights(day_weights, len(local.dates) - 2), ((1, 1), (0, 0)), "edge")
 
 
 def month_by_week(local: LocalYear, month: Floats, week: Floats) -> Floats:
+    """Each local day's weight, as that of its month times that of its weekday."""
     return month[month_index(local.dates)] * week[local.weekdays]
 
 
 def adjustment_factors(dates: Hours, adjustments: tuple[Adjustment, ...]) -> Floats:
+    """Each date's factor: that of the first adjustment that covers it, or else 1."""
     factors = np.ones(len(dates))
     for first, last, factor in reversed(adjustments):
         factors[(dates >= np.datetime64(first)) & (dates <= np.datetime64(last))] = factor
@@ -102,7 +104,7 @@ def adjustment_factors(dates: Hours, adjustments: tuple[Adjustment, ...]) -> Flo
 
 
 def with_measured(shares: YearShares, measured: Measured, year: int, hours_of_year: Ints, adjusted: bool) -> Floats:
-    """As `shares.at`, but with the measured hours as they were measured."""
+    """The hours' shares of the annual mass. Measured hours keep theirs, and the others share the rest by `shares`."""
     years, known = year_and_hour(np.array(measured.hours, "M8[h]"))
     known, values = known[years == year], np.array(measured.shares)[years == year]
     unmeasured = 1 - shares.at(known, adjusted=False).sum(axis=0)
@@ -133,7 +135,10 @@ class YearShares:
         self._factors = adjustment_factors(local.dates, adjustments)
 
     def at(self, hours_of_year: Ints, adjusted: bool = True) -> Floats:
-        """(hour, weather point). An hour that spans two local ones takes their time-weighted mean."""
+        """The shares of the annual mass in these UTC hours, as (hour, weather point).
+
+        An hour that spans two local ones takes their time-weighted mean.
+        """
         total = np.zeros((len(hours_of_year), len(self._total)))
         for quarter in range(QUARTERS_PER_HOUR):
             index = hours_of_year * QUARTERS_PER_HOUR + quarter
@@ -145,7 +150,7 @@ class YearShares:
 
 @lru_cache(maxsize=2048)
 def fixed_year(pattern: TimePattern, year: int) -> YearShares:
-    """For a pattern that is the same everywhere."""
+    """The shares of a whole year, for a pattern that is the same everywhere."""
     local = local_year(pattern.clock, year, pattern.standard_time)
     month, week, hour = (np.array(weights, float)[:, None] for weights in (pattern.month, pattern.week, pattern.hour))
     days = (
@@ -163,7 +168,7 @@ def year_and_hour(hours: Hours) -> tuple[Ints, Ints]:
 
 
 def across_years(hours: Hours, shares: Callable[[int, Ints], Floats]) -> Floats:
-    """Join what a function of a year and its hours gives, for rising stamps."""
+    """Call `shares` with each calendar year of these ascending hours and its hours, and join the results."""
     years, hour_of_year = year_and_hour(hours)
     return np.concatenate([shares(int(year), hour_of_year[years == year]) for year in np.unique(years)])
 

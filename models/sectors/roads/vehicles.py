@@ -19,7 +19,10 @@ Row = Mapping[str, Any]
 
 
 class Vehicle(NamedTuple):
-    """The first five are the guidebook's codes. `own_group` replaces the category under which it is reported."""
+    """One type of vehicle. The first five fields are the guidebook's codes, such as PC, D, Medium, IV and DPF.
+
+    `own_group` replaces the category under which its mass is reported.
+    """
 
     category: str
     fuel: str
@@ -38,18 +41,20 @@ class Vehicle(NamedTuple):
 
     @property
     def vehicle_class(self) -> int:
+        """Its index in CLASSES, by which a link's traffic is divided."""
         return CLASSES.index(
             {"car": "light", "van": "light", "truck": "heavy", "bus": "heavy"}.get(self.kind, self.kind)
         )
 
     @property
     def energy(self) -> str:
-        """What it runs on; for two-fuel vehicles the code's last word says."""
+        """What it runs on, such as petrol. For a vehicle with two fuels, the last word of the code decides."""
         word = self.fuel.replace(" HY", "").split()[-1]
         return {"G": "petrol", "D": "diesel", ELECTRIC: "electric"}.get(word, word.lower())
 
     @property
     def group(self) -> str:
+        """The category under which its mass is reported, such as car_diesel."""
         return self.own_group or f"{self.kind}_{self.energy}"
 
     @property
@@ -59,7 +64,8 @@ class Vehicle(NamedTuple):
     @property
     def traits(self) -> tuple[tuple[str, str], ...]:
         """All that our tables tell vehicles apart by. A van's size is left to each table."""
-        hybrid, articulated = "HY" in self.fuel or "PHEV" in self.fuel, "Articulated" in self.segment
+        hybrid = "HY" in self.fuel or "PHEV" in self.fuel
+        articulated = "Articulated" in self.segment
         return (
             ("kind", self.kind),
             ("energy", self.energy),
