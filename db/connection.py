@@ -56,6 +56,7 @@ class Database:
 
     def __init__(self, url: str) -> None:
         self.url = url
+        self._to_analyse: set[str] | None = None
         try:
             self.connection = psycopg.connect(url, autocommit=True, application_name="emisbase", client_encoding="utf8")
         except psycopg.OperationalError as error:
@@ -136,8 +137,22 @@ class Database:
                 copy.write_row(row)
         self._analyse(table)
 
+    @contextmanager
+    def analysing_once(self) -> Iterator[None]:
+        """For a block that fills the same tables many times and joins none: analyse each when the block ends."""
+        self._to_analyse = filled = set[str]()
+        try:
+            yield
+        finally:
+            self._to_analyse = None
+        for table in sorted(filled):
+            self._analyse(table)
+
     def _analyse(self, table: str) -> None:
-        self.run("SELECT core.analyse(%(table)s)", table=table)
+        if self._to_analyse is None:
+            self.run("SELECT core.analyse(%(table)s)", table=table)
+        else:
+            self._to_analyse.add(table)
 
     @property
     def in_transaction(self) -> bool:

@@ -12,7 +12,8 @@ from emisbase.db.connection import Database
 from emisbase.db.queries.runs import has_run, record_run
 from emisbase.db.server.scratch import remove_abandoned
 from emisbase.etl.config.project import Project
-from emisbase.etl.files.paths import shown
+from emisbase.etl.files.paths import digest, shown
+from emisbase.etl.inventory.datasets import check_files_in_place
 from emisbase.exports.formats.base import JobEmissions
 from emisbase.exports.job.output_files import as_written, finish_file
 from emisbase.exports.job.plan import Plan, plan_job
@@ -43,8 +44,11 @@ def take_plan(db: Database, project: Project, loaded: Loaded | None, job: str) -
 
     The load's plan is given out only once. So the weather that it reads is freed with it, and a retry plans afresh.
     """
-    if loaded and job in loaded.plans:
-        return loaded.plans.pop(job)
+    # Earlier jobs may have taken hours, in which the project file or the weather files may have changed.
+    if loaded and job in loaded.plans and loaded.project_digest == digest(project.path):
+        plan = loaded.plans.pop(job)
+        check_files_in_place(db, plan.release, project.folder)
+        return plan
     return plan_job(db, project, loaded.current if loaded else None, job, Journal(quiet=True))
 
 

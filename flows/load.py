@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 from emisbase.db.connection import Database
 from emisbase.db.queries.inventory.summaries import large_changes
-from emisbase.db.queries.releases import Release, current_release, make_current, record_event
+from emisbase.db.queries.releases import Release, current_release, latest_release, make_current, record_event
 from emisbase.etl.config.project import Project
-from emisbase.etl.inventory.loading import load_release
+from emisbase.etl.files.paths import digest
+from emisbase.etl.inventory.loading import differ_only_by_version, load_release
 from emisbase.models.support.errors import some
 from emisbase.models.support.journal import Journal
 from emisbase.models.support.pollutants import mass_in_words
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
 class Loaded:
     """What a load leaves. It is no dataclass, as Prefect would search one, with all its plans, for futures."""
 
-    def __init__(self, current: Release, summary: str, objections: list[str], plans: dict[str, Plan]) -> None:
+    def __init__(
+        self, current: Release, summary: str, objections: list[str], plans: dict[str, Plan], project_digest: str
+    ) -> None:
         # The release that is in force afterwards.
         self.current = current
         # What happened, and why a new release was held back, if it was.
@@ -30,6 +33,8 @@ class Loaded:
         self.objections = objections
         # The plans of the jobs that were checked against `current`, by name.
         self.plans = plans
+        # The hash of the project file that those plans follow.
+        self.project_digest = project_digest
 
 
 def load(db: Database, project: Project, jobs: Sequence[str] = (), most_change: float | None = None) -> Loaded:
@@ -40,10 +45,15 @@ def load(db: Database, project: Project, jobs: Sequence[str] = (), most_change: 
     journal = Journal()
     objections = []
     plans = {}
+    project_digest = digest(project.path)
     with db.alone("load"):
         current = current_release(db, project.inventory.name)
+        latest = latest_release(db, project.inventory.name)
         release, is_new = load_release(db, project, journal)
-        if is_new and current and most_change:
+        if is_new and current and latest and latest.id != current.id and differ_only_by_version(db, latest, release):
+            # An upgrade of emisbase must not undo a rollback, nor publish what was held back.
+            objections = [f"it has the inputs of release {latest.number}, which is not published"]
+        elif is_new and current and most_change:
             objections = _objections(db, current, release, most_change)
         if objections:
             record_event(db, release, "held", "; ".join(objections))
@@ -66,7 +76,7 @@ def load(db: Database, project: Project, jobs: Sequence[str] = (), most_change: 
             f"see `emisbase diff {current.number} {release.number}`, then `emisbase publish {release.number}`."
         )
         journal.warn(summary)
-    return Loaded(current, summary, objections, plans)
+    return Loaded(current, summary, objections, plans, project_digest)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from emisbase.db.connection import Database, content_key
+from emisbase.db.queries.datasets import release_datasets
 from emisbase.db.queries.releases import (
     Release,
     ReleaseFile,
@@ -56,17 +57,32 @@ def load_release(db: Database, project: Project, journal: Journal) -> tuple[Rele
     return keep_notes(db, release, journal), True
 
 
+def differ_only_by_version(db: Database, old: Release, new: Release) -> bool:
+    """Whether two releases were made from the same files and options, by versions of emisbase that read them anew."""
+
+    def built_in_keys(release: Release) -> set[str]:
+        return {dataset.key for dataset in release_datasets(db, release) if dataset.builtin}
+
+    def inputs(release: Release) -> set[str]:
+        own = [dataset for dataset in release_datasets(db, release) if not dataset.builtin]
+        return {content_key(dataset.kind, dataset.digest, dataset.options) for dataset in own}
+
+    same_inputs = old.settings["inventory"] == new.settings["inventory"] and inputs(old) == inputs(new)
+    return same_inputs and built_in_keys(old) != built_in_keys(new)
+
+
 def _store_datasets(
     db: Database, project: Project, datasets: list[Dataset], problems: Problems, lacking: set[str], journal: Journal
 ) -> dict[int, Dataset]:
     """Store every dataset that can be read, and give them by ID."""
     store_sector_codes(db)
     ids: dict[str, int] = {}
-    for dataset in datasets:
-        # A file cannot be read with a faulty factor table, whose problems are already listed.
-        if all(table.key in ids for table in dataset.read_with):
-            with problems.collecting(dataset.name), noting_failure(dataset.kind, lacking):
-                ids[dataset.key] = store_dataset(db, project, dataset, ids, journal)
+    with db.analysing_once():
+        for dataset in datasets:
+            # A file cannot be read with a faulty factor table, whose problems are already listed.
+            if all(table.key in ids for table in dataset.read_with):
+                with problems.collecting(dataset.name), noting_failure(dataset.kind, lacking):
+                    ids[dataset.key] = store_dataset(db, project, dataset, ids, journal)
     for table in [] if lacking else unused_factor_tables(datasets):
         journal.warn(f"{table.name}: no input uses the table {table.kind}, so this file changes nothing.")
     return {ids[dataset.key]: dataset for dataset in datasets if dataset.key in ids}

@@ -7,7 +7,12 @@ import pytest
 
 import emisbase
 import emisbase.flows
+from emisbase.etl.config.project import read_project
+from emisbase.etl.database import open_database
 from emisbase.exports.job.plan import plan_job
+from emisbase.flows.export import take_plan
+from emisbase.flows.load import load
+from emisbase.models.support.errors import BadValue
 
 
 def test_a_run_plans_its_job_once(land):
@@ -16,6 +21,23 @@ def test_a_run_plans_its_job_once(land):
         emisbase.run(project)
     calls = pstats.Stats(profile).get_stats_profile().func_profiles
     assert calls[plan_job.__name__].ncalls == "1"
+
+
+def test_the_loads_plan_is_not_used_once_the_project_file_has_changed(land):
+    with open_database() as db:
+        loaded = load(db, read_project(land.save()), ["a"])
+        land.job["hours"] = 3
+        assert len(take_plan(db, read_project(land.save()), loaded, "a").format.hours) == 3
+
+
+def test_weather_that_is_overwritten_between_the_load_and_an_export_is_refused(land):
+    land.weather("2019-01-01", t2m=[10] * 365)
+    project = read_project(land.save())
+    with open_database() as db:
+        loaded = load(db, project, ["a"])
+        land.weather("2019-01-01", t2m=[20] * 365)
+        with pytest.raises(BadValue, match=r"weather\.nc is gone or has changed"):
+            take_plan(db, project, loaded, "a")
 
 
 @pytest.mark.parametrize("name", ["export_job", "update_project"])

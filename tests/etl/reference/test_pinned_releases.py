@@ -26,6 +26,7 @@ def run_copy(work, **job):
     command = [sys.executable, "-m", "emisbase", "run", "--again"]
     run = subprocess.run(command, cwd=work.folder, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
+    return run.stderr
 
 
 def test_doubled_wear_factors_in_the_package_reach_a_new_release_and_not_a_pinned_one(street):
@@ -43,6 +44,21 @@ def test_doubled_wear_factors_in_the_package_reach_a_new_release_and_not_a_pinne
     assert street.hourly("PM10") == pytest.approx([2 * grams], rel=1e-5)
     run_copy(street, release=1)
     assert street.hourly("PM10") == pytest.approx([grams], rel=1e-5)
+
+
+def test_an_upgrade_does_not_undo_a_rollback(land):
+    land.command("load")
+    land.totals("R,C,NOx,17.52,t")
+    land.command("load")
+    land.command("rollback")
+    with (copy_package(land) / "etl/reference/week_profiles.csv").open("a") as file:
+        file.write("\n")
+
+    assert "Release 3 of test is held back: it has the inputs of release 2" in run_copy(land)
+    assert land.hourly() == pytest.approx([1000] * 24)
+    land.totals("R,C,NOx,26.28,t")
+    run_copy(land)
+    assert land.hourly() == pytest.approx([3000] * 24)
 
 
 def test_an_export_reads_no_packaged_factors(every_source):
