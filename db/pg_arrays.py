@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,13 @@ def from_binary(sent: bytes, kind: str, header: bool = True) -> Any:
 
 def to_binary(values: Any, kind: str) -> bytes:
     """Pack values as an array of `kind`, which is INT, REAL or DOUBLE."""
-    items = np.empty(len(values), [("length", INT), ("value", kind)])
-    items["length"], items["value"] = np.dtype(kind).itemsize, values
-    return _HEADER.pack(1, 0, _TYPE_IDS[kind], len(values), 1) + items.tobytes()
+    return next(rows_to_binary(np.asarray(values)[None], kind))
+
+
+def rows_to_binary(matrix: Any, kind: str) -> Iterator[bytes]:
+    """Pack each row of a matrix as an array of its own."""
+    items = np.empty(matrix.shape, [("length", INT), ("value", kind)])
+    items["length"] = np.dtype(kind).itemsize
+    items["value"] = matrix
+    header = _HEADER.pack(1, 0, _TYPE_IDS[kind], matrix.shape[1], 1)
+    return (header + row.tobytes() for row in items)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from emisbase.db.connection import Database
-from emisbase.db.pg_arrays import DOUBLE, to_binary
+from emisbase.db.pg_arrays import DOUBLE, rows_to_binary, to_binary
 from emisbase.db.queries.releases import Release
 from emisbase.db.queries.surrogates import grid_parameters
 from emisbase.models.spatial.grid import Grid
@@ -35,11 +35,12 @@ class SubregionMass(NamedTuple):
     mass_kg: float
 
 
-class CellMass(NamedTuple):
+class CellMasses(NamedTuple):
+    """One pollutant's annual mass, in the cells that have any."""
+
     pollutant: str
-    cell: int
-    # Per year, with one value for each of the pollutant's fields.
-    mass_kg: Floats
+    cells: list[int]
+    mass_kg: Floats  # (cell, field), with the pollutant's fields in the order of their positions
 
 
 def replace_map(db: Database, release: Release, job: str, grid: Grid) -> int:
@@ -69,8 +70,12 @@ def store_cells(db: Database, map_id: int, cells: pd.DataFrame) -> None:
     db.copy("core.map_cell", cells.assign(map_id=map_id))
 
 
-def store_cell_masses(db: Database, map_id: int, fields: Iterable[MapField], masses: Iterable[CellMass]) -> None:
+def store_cell_masses(db: Database, map_id: int, fields: Iterable[MapField], masses: Iterable[CellMasses]) -> None:
     db.copy_rows("core.map_field", ["map_id", *MapField._fields], ((map_id, *field) for field in fields))
     types = {"map_id": "int4", "pollutant": "text", "cell": "int4", "total_kg": "float8", "mass_kg": "bytea"}
-    rows = ((map_id, pollutant, cell, float(kg.sum()), to_binary(kg, DOUBLE)) for pollutant, cell, kg in masses)
+    rows = (
+        (map_id, pollutant, cell, total_kg, packed)
+        for pollutant, cells, kg in masses
+        for cell, total_kg, packed in zip(cells, kg.sum(axis=1).tolist(), rows_to_binary(kg, DOUBLE), strict=True)
+    )
     db.copy_binary("core.map_mass", types, rows)

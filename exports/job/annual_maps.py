@@ -95,12 +95,11 @@ def _key_of(group: SourceGroup) -> _MapKey:
     return _MapKey(group.sector, group.pollutant, group.pattern if group.pattern.is_fixed else None)
 
 
-def _cell_masses(cell_kg: sparse.csr_array, rows_by_pollutant: dict[str, list[int]]) -> Iterator[stored.CellMass]:
+def _cell_masses(cell_kg: sparse.csr_array, rows_by_pollutant: dict[str, list[int]]) -> Iterator[stored.CellMasses]:
     for pollutant, rows in rows_by_pollutant.items():
         by_cell = cell_kg[rows].T.tocsr()
         cells = np.flatnonzero(np.diff(by_cell.indptr))
-        for cell, masses in zip(cells.tolist(), by_cell[cells].toarray(), strict=True):
-            yield stored.CellMass(pollutant, cell, masses)
+        yield stored.CellMasses(pollutant, cells.tolist(), by_cell[cells].toarray())
 
 
 def _cell_outlines(grid: Grid, cells: Ints) -> pd.DataFrame:
