@@ -10,13 +10,13 @@
 --   gnfr         the GNFR letter at the top of that way
 
 -- stage: release
--- etl/inventory/building.py runs the steps, in one transaction:
---   inventory/1_regions          the subregions and their tiles, once for each set of regions
+-- etl/inventory/geography.py first makes the subregions with inventory/1_regions, once for each set of regions.
+-- etl/inventory/building.py then runs these steps, in the same transaction:
 --   inventory/2_totals           best_total, trend, reported
---   Sector.gather                estimate (points), own_profiles
+--   Sector.gather                own_profiles; estimate (points, by inventory/3_estimates/1)
 --   inventory/3_estimates, 2-3   offered_factor, estimate (activity times factor)
 --   xref, 1-5                    defined_profile, profile_spelling, assigned_region
---   Sector.estimate              estimate (all others)
+--   Sector.estimate              estimate (all others). A sector that needs its profiles now runs xref/7 early.
 --   inventory/3_estimates, 4-6   completes estimate; Sector.mask takes out what a better source covers
 --   inventory/4_reconciliation   nested_total, matching_total, reconciliation
 --   inventory/5_sources, 1-4     new_source, particle_group, scenario_match, subregion_factor; Sector.apply_scenario
@@ -177,7 +177,7 @@ CREATE INDEX ON source_row (south);
 -- stage: surrogate
 -- db/queries/surrogates.py runs the steps, once for each proxy and grid:
 --   surrogates/1_fragments       fragment
---   surrogates/2-4               owner_total, owner_selected
+--   surrogates/2-4               cut and trim fragment; owner_total, owner_selected
 --   surrogates/5_cut_by_grid     cell_amount
 --   surrogates/6-7               built_surrogate, which is then stored in the cache
 -- A surrogate says how each `owner` is shared among the cells. The owner is a subregion, or else one shape of a

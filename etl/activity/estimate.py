@@ -17,7 +17,10 @@ def multiply_out(build: Build) -> None:
         else:
             message = f"there is no emission factor for '{row.activity}'"
             nearest = did_you_mean(row.activity, estimates.activities_with_factors(build.db, row.method))
-            remedy = f"{nearest} Give your own for the method {row.method} in an input of kind emission_factors."
+            remedy = (
+                f"{nearest} Give your own for the method {row.method} in an input of kind emission_factors. "
+                "If you replaced the method's factor table, give the activity a factor there; 0 is allowed."
+            )
         build.problems.add(row.file, message, remedy, row.row_number)
 
 

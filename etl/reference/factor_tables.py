@@ -56,6 +56,11 @@ class FactorTable:
     check_all_rows: Callable[[Sequence[FactorRow]], None] | None = None
 
     @property
+    def first_fit_holds(self) -> bool:
+        """Whether all keys are lists of choices, so that several rows may fit and the first of them is used."""
+        return all(isinstance(key, Text) and key.several for key in self.keys)
+
+    @property
     def columns(self) -> list[Text | Number]:
         return [*self.keys, *self.values]
 

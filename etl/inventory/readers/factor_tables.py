@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import product
 
 import pandas as pd
 
@@ -40,6 +41,8 @@ def read_factor_table(declared: FactorTable, file: InputFile, settings: InputSet
         packaged = built_in_rows(declared)
         _warn_of_missing_rows(declared, rows, packaged, file.journal)
         _warn_of_missing_columns(declared, rows, packaged, file.journal)
+        if declared.first_fit_holds:
+            _warn_of_hidden_rows(declared, dict(zip(table.row_numbers.tolist(), rows, strict=True)), file.journal)
     source = packaged_source(file.path) if is_built_in else None
     return {
         "factor_table": pd.DataFrame([{"name": declared.name, "source": source}]),
@@ -118,6 +121,18 @@ def _warn_of_missing_rows(
         journal.warn(
             f"It replaces the whole table {declared.name}, and lacks {len(missing)} of its rows: {some(missing)}."
         )
+
+
+def _warn_of_hidden_rows(declared: FactorTable, rows_by_number: dict[int, FactorRow], journal: Journal) -> None:
+    """A row that a user adds below a more general one would change nothing."""
+    keys = [key for key in declared.keys if isinstance(key, Text)]
+    first_fit: dict[tuple[str, ...], int] = {}
+    for number, row in rows_by_number.items():
+        choices = [row[key.name].split("|") if row[key.name] else key.choices for key in keys]
+        holders = {first_fit.setdefault(case, number) for case in product(*choices)}
+        if number not in holders:
+            first = min(holders)
+            journal.warn(f"Row {number} is never used, as the first row that fits holds. Move it above row {first}.")
 
 
 def _warn_of_missing_columns(

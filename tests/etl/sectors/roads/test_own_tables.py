@@ -16,6 +16,15 @@ def test_a_users_wear_table_replaces_the_built_in_one(street):
     street.refused("road_wear", command="load")
 
 
+def test_a_row_that_earlier_rows_hide_is_warned_of(street):
+    rows = ["car,diesel,,0,0,0.04,0", "car|van,,,0,0,1,0", "van,petrol,hybrid,0,0,2,0", "van|bus,,,0,0,3,0"]
+    street.table("road_wear", WEAR + "\n".join(rows))
+    messages = street.run(hours=1, methods="road_wear")
+    assert messages.count("never used") == 1
+    assert "road_wear.csv: Row 4 is never used, as the first row that fits holds. Move it above row 3." in messages
+    assert street.hourly("PM10") == pytest.approx([1000 * 0.04 * 0.5], rel=1e-5)
+
+
 def test_saved_road_tables_give_the_same_mass(street):
     street.command("load")
     before = street.annual_t("method", "pollutant")
@@ -24,7 +33,7 @@ def test_saved_road_tables_give_the_same_mass(street):
     for name in names:
         street.command("sql", f"SELECT * FROM report.{name}")
         street.table(name, street.printed)
-    street.command("load")
+    assert "never used" not in street.command("load")
     assert not street.query("SELECT builtin FROM report.factor_table")["builtin"].any()
     assert street.annual_t("method", "pollutant") == pytest.approx(before, rel=1e-12)
 
