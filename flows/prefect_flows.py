@@ -7,10 +7,7 @@ from __future__ import annotations
 
 import os
 
-from emisbase.etl.config.project import JobChanges
-from emisbase.flows.export import take_plan
-from emisbase.flows.retries import RETRIED
-
+# These must be set before any import that loads Prefect.
 os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
 os.environ.setdefault("DO_NOT_TRACK", "1")
 
@@ -25,11 +22,12 @@ from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_table_artifact
 
 from emisbase.db.connection import Database
-from emisbase.etl.config.project import read_project
+from emisbase.etl.config.project import JobChanges, read_project
 from emisbase.etl.database import open_database
 from emisbase.exports.job.summary import HEADINGS, mass_rows
-from emisbase.flows.export import export, is_done
+from emisbase.flows.export import export, is_done, take_plan
 from emisbase.flows.load import Loaded, load
+from emisbase.flows.retries import RETRIED
 from emisbase.models.support.journal import logging_to
 
 

@@ -1,7 +1,10 @@
 """The order of a run's steps, and the names by which Prefect finds the flows."""
 
 import cProfile
+import os
 import pstats
+import subprocess
+import sys
 
 import pytest
 
@@ -47,3 +50,20 @@ def test_the_entry_points_that_released_deployments_store_lead_to_the_flows(name
     from prefect.flows import load_flow_from_entrypoint
 
     assert load_flow_from_entrypoint(f"emisbase.flows.prefect_flows.{name}") is flow
+
+
+def test_analytics_are_off_before_prefect_is_first_imported():
+    code = """
+import os, sys
+
+def stop_at_prefect(event, arguments):
+    if event == "import" and arguments[0].split(".")[0] == "prefect":
+        print(os.getenv("PREFECT_SERVER_ANALYTICS_ENABLED"), os.getenv("DO_NOT_TRACK"), flush=True)
+        os._exit(0)
+
+sys.addaudithook(stop_at_prefect)
+from emisbase.flows import run_project
+"""
+    switches = ("PREFECT_SERVER_ANALYTICS_ENABLED", "DO_NOT_TRACK")
+    environment = {name: value for name, value in os.environ.items() if name not in switches}
+    assert subprocess.check_output([sys.executable, "-c", code], env=environment, text=True) == "false 1\n"
